@@ -1,0 +1,69 @@
+//! The one table from a named use to its stage, access and layout. All barriers go through it.
+
+use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
+
+use super::resource::WHOLE_IMAGE;
+
+#[derive(Clone, Copy)]
+pub(super) enum Use {
+    /// Contents that do not matter.
+    Discarded,
+    /// Any dispatch or copy.
+    Work,
+    /// An image while it is copied, blitted or cleared.
+    CopySource,
+    CopyTarget,
+    HostRead,
+}
+
+impl Use {
+    pub fn layout(self) -> Layout {
+        self.describe().2
+    }
+
+    fn describe(self) -> (Stage, Access, Layout) {
+        match self {
+            Self::Discarded => (Stage::TOP_OF_PIPE, Access::empty(), Layout::UNDEFINED),
+            Self::Work => (
+                Stage::COMPUTE_SHADER | Stage::TRANSFER,
+                Access::SHADER_READ | Access::SHADER_WRITE | Access::TRANSFER_READ | Access::TRANSFER_WRITE,
+                Layout::GENERAL,
+            ),
+            Self::CopySource => (Stage::TRANSFER, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
+            Self::CopyTarget => (Stage::TRANSFER, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
+            Self::HostRead => (Stage::HOST, Access::HOST_READ, Layout::GENERAL),
+        }
+    }
+}
+
+/// Orders all memory use `before` ahead of all use `after`, and moves `image`, if given, between their layouts.
+///
+/// # Safety
+/// `commands` must be recording, outside a render pass, and `image` must be in the layout of `before`.
+pub(super) unsafe fn record(
+    device: &ash::Device,
+    commands: vk::CommandBuffer,
+    image: Option<vk::Image>,
+    before: Use,
+    after: Use,
+) {
+    let ((source_stage, source, old_layout), (target_stage, target, new_layout)) =
+        (before.describe(), after.describe());
+    let memory = [vk::MemoryBarrier::default().src_access_mask(source).dst_access_mask(target)];
+    let transition = image.map(|image| {
+        vk::ImageMemoryBarrier::default()
+            .image(image)
+            .subresource_range(WHOLE_IMAGE)
+            .src_access_mask(source)
+            .dst_access_mask(target)
+            .old_layout(old_layout)
+            .new_layout(new_layout)
+            .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+            .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+    });
+    let flags = vk::DependencyFlags::empty();
+    // SAFETY: the caller's promises, and each row of the table pairs accesses with stages that can make them.
+    unsafe {
+        device.cmd_pipeline_barrier(commands, source_stage, target_stage, flags, &memory, &[], transition.as_slice())
+    };
+}

@@ -1,0 +1,167 @@
+//! The logical device and what lives as long as it does.
+
+use std::ffi::CString;
+use std::mem::ManuallyDrop;
+use std::sync::{Arc, Mutex};
+
+use ash::{ext, khr, vk};
+use gpu_allocator::AllocationSizes;
+use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
+use winit::raw_window_handle::RawDisplayHandle;
+
+use super::abilities::{self, Abilities, Adapter, Identity};
+use super::instance::{Instance, offers};
+use super::lock;
+use super::simulation::Simulation;
+use super::submitter::Submitter;
+use crate::error::Result;
+
+/// What to open.
+#[derive(Clone, Debug, Default)]
+pub struct GpuRequest {
+    /// A number or part of a name; `None` takes the best device.
+    pub device: Option<String>,
+    /// Set if the device must present to windows on this display.
+    pub display: Option<RawDisplayHandle>,
+    /// Runs the Khronos validation layer. Any message or leak then panics when the device is dropped.
+    pub validate: bool,
+    /// Weaknesses and faults to simulate, as in `DEEPGLASS_SIMULATE`.
+    pub simulate: String,
+}
+
+impl GpuRequest {
+    /// Heeds `DEEPGLASS_VALIDATE` and `DEEPGLASS_SIMULATE`.
+    pub fn from_environment(device: Option<String>) -> Self {
+        let variable = |name| std::env::var(name).unwrap_or_default();
+        let validate = !matches!(variable("DEEPGLASS_VALIDATE").as_str(), "" | "0");
+        Self { device, display: None, validate, simulate: variable("DEEPGLASS_SIMULATE") }
+    }
+}
+
+/// A shared handle on one open device.
+#[derive(Clone)]
+pub struct Gpu(pub(super) Arc<Shared>);
+
+pub(super) struct Shared {
+    /// Locked for the whole of a submission, which also guards the queue.
+    pub submitter: Mutex<Submitter>,
+    pub device: Device,
+}
+
+pub(super) struct Device {
+    pub raw: ash::Device,
+    pub queue: vk::Queue,
+    pub adapter: Adapter,
+    pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
+    pub debug_utils: Option<ext::debug_utils::Device>,
+    pub simulation: Simulation,
+    /// Last, so that it is dropped last.
+    pub instance: Instance,
+}
+
+impl Gpu {
+    pub fn open(request: &GpuRequest) -> Result<Self> {
+        let device = Device::open(request)?;
+        // Built in place, so that a failure part of the way is cleaned up by `Drop`.
+        let gpu = Self(Arc::new(Shared { submitter: Mutex::default(), device }));
+        lock(&gpu.0.submitter).create(gpu.device())?;
+        Ok(gpu)
+    }
+
+    /// A validated device, with the given simulation. A machine without one fails the test.
+    #[cfg(test)]
+    pub fn for_test(simulate: &str) -> Self {
+        Self::open(&GpuRequest { validate: true, simulate: simulate.into(), ..GpuRequest::default() }).unwrap()
+    }
+
+    pub fn identity(&self) -> &Identity {
+        &self.device().adapter.identity
+    }
+
+    pub fn abilities(&self) -> &Abilities {
+        &self.device().adapter.abilities
+    }
+
+    pub(super) fn device(&self) -> &Device {
+        &self.0.device
+    }
+}
+
+impl Device {
+    fn open(request: &GpuRequest) -> Result<Self> {
+        let simulation: Simulation = request.simulate.parse()?;
+        let instance = Instance::new(request.display, request.validate)?;
+        let mut adapters = abilities::adapters(&instance)?;
+        let identities: Vec<&Identity> = adapters.iter().map(|adapter| &adapter.identity).collect();
+        let mut adapter = adapters.swap_remove(abilities::choose(&identities, request.device.as_deref())?);
+        simulation.restrict(&mut adapter);
+
+        // SAFETY: a query on a device that this instance listed.
+        let offered = unsafe { instance.raw.enumerate_device_extension_properties(adapter.raw) }?;
+        let mut extensions = Vec::new();
+        if request.display.is_some() {
+            extensions.push(khr::swapchain::NAME.as_ptr());
+        }
+        if offers(&offered, khr::portability_subset::NAME) {
+            extensions.push(khr::portability_subset::NAME.as_ptr());
+        }
+        let queues =
+            [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
+        let features = vk::PhysicalDeviceFeatures::default().shader_float64(adapter.abilities.f64);
+        let info = vk::DeviceCreateInfo::default()
+            .queue_create_infos(&queues)
+            .enabled_extension_names(&extensions)
+            .enabled_features(&features);
+        // SAFETY: the family and features are those the device reported, and `info` outlives the call.
+        let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) }?;
+        // SAFETY: this queue was requested just above.
+        let queue = unsafe { raw.get_device_queue(adapter.queue_family, 0) };
+
+        let allocator = Allocator::new(&AllocatorCreateDesc {
+            instance: instance.raw.clone(),
+            device: raw.clone(),
+            physical_device: adapter.raw,
+            debug_settings: Default::default(),
+            buffer_device_address: false,
+            allocation_sizes: AllocationSizes::new(32 << 20, 16 << 20),
+        })
+        // SAFETY: nothing has been made on the device yet.
+        .inspect_err(|_| unsafe { raw.destroy_device(None) })?;
+        let debug_utils = instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw));
+        let allocator = ManuallyDrop::new(Arc::new(Mutex::new(allocator)));
+        let device = Self { raw, queue, adapter, allocator, debug_utils, simulation, instance };
+        device.name(queue, "main queue");
+        Ok(device)
+    }
+
+    /// Names an object for RenderDoc and for validation messages, and hands it back.
+    pub fn name<H: vk::Handle + Copy>(&self, object: H, name: &str) -> H {
+        if let (Some(debug_utils), Ok(name)) = (&self.debug_utils, CString::new(name)) {
+            let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(&name);
+            // SAFETY: the object was just made on this device, and no other thread has it. A name is only an aid,
+            // so failing to set one is no error.
+            let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
+        }
+        object
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        lock(&self.submitter).destroy(&self.device);
+    }
+}
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        for allocation in lock(&self.allocator).generate_report().allocations {
+            self.instance.report_leak(&allocation.name);
+        }
+        // SAFETY: every resource holds a `Gpu`, so all are gone, and every submission has been waited for. The
+        // allocator is not used again.
+        unsafe {
+            ManuallyDrop::drop(&mut self.allocator);
+            self.raw.destroy_device(None);
+        }
+    }
+}

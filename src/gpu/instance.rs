@@ -1,0 +1,138 @@
+//! The Vulkan loader and instance, and the validation layer's messages.
+
+use std::ffi::{CStr, c_void};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use ash::{ext, khr, vk};
+use winit::raw_window_handle::RawDisplayHandle;
+
+use crate::error::{Error, Result};
+
+const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+
+pub(super) const INSTALL_A_DRIVER: &str = "Install your GPU's Vulkan driver, or a software one. On Debian and Ubuntu: \
+     sudo apt-get install libvulkan1 mesa-vulkan-drivers";
+
+pub(super) struct Instance {
+    pub entry: ash::Entry,
+    pub raw: ash::Instance,
+    /// Whether objects can be named and passes labelled.
+    pub has_debug_utils: bool,
+    messenger: vk::DebugUtilsMessengerEXT,
+    /// Validation messages and leaks so far. Boxed because the layer keeps its address.
+    faults: Box<AtomicUsize>,
+    validating: bool,
+}
+
+impl Instance {
+    pub fn new(display: Option<RawDisplayHandle>, validating: bool) -> Result<Self> {
+        // SAFETY: the system's Vulkan loader is trusted, and `entry` keeps it loaded for as long as the instance.
+        let entry = unsafe { ash::Entry::load() }
+            .map_err(|error| Error::System(format!("Vulkan is not installed ({error}). {INSTALL_A_DRIVER}")))?;
+        // SAFETY: a query with no arguments.
+        let offered = unsafe { entry.enumerate_instance_extension_properties(None) }?;
+
+        let mut extensions = match display {
+            Some(display) => ash_window::enumerate_required_extensions(display)?.to_vec(),
+            None => Vec::new(),
+        };
+        let has_debug_utils = validating || offers(&offered, ext::debug_utils::NAME);
+        if has_debug_utils {
+            extensions.push(ext::debug_utils::NAME.as_ptr());
+        }
+        // The loader hides MoltenVK unless asked for it.
+        let mut flags = vk::InstanceCreateFlags::empty();
+        if offers(&offered, khr::portability_enumeration::NAME) {
+            extensions.push(khr::portability_enumeration::NAME.as_ptr());
+            flags = vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR;
+        }
+        if validating {
+            extensions.push(ext::validation_features::NAME.as_ptr());
+        }
+
+        let application =
+            vk::ApplicationInfo::default().application_name(c"Deepglass").api_version(vk::API_VERSION_1_1);
+        let layers = [VALIDATION_LAYER.as_ptr()];
+        let mut features = vk::ValidationFeaturesEXT::default()
+            .enabled_validation_features(&[vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION]);
+        let mut info = vk::InstanceCreateInfo::default()
+            .application_info(&application)
+            .flags(flags)
+            .enabled_extension_names(&extensions);
+        if validating {
+            info = info.enabled_layer_names(&layers).push_next(&mut features);
+        }
+        // SAFETY: everything that `info` points to outlives the call.
+        let raw = unsafe { entry.create_instance(&info, None) }.map_err(explain_failure)?;
+
+        let messenger = vk::DebugUtilsMessengerEXT::null();
+        let mut instance = Self { entry, raw, has_debug_utils, messenger, faults: Box::default(), validating };
+        if validating {
+            instance.listen_to_validation()?;
+        }
+        Ok(instance)
+    }
+
+    fn listen_to_validation(&mut self) -> Result<()> {
+        use vk::{DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Type};
+        let info = vk::DebugUtilsMessengerCreateInfoEXT::default()
+            .message_severity(Severity::WARNING | Severity::ERROR)
+            .message_type(Type::VALIDATION | Type::PERFORMANCE)
+            .pfn_user_callback(Some(on_message))
+            .user_data(std::ptr::from_ref(&*self.faults).cast_mut().cast());
+        // SAFETY: the extension is enabled, and the counter lives until after the messenger is destroyed.
+        self.messenger = unsafe {
+            ext::debug_utils::Instance::new(&self.entry, &self.raw).create_debug_utils_messenger(&info, None)
+        }?;
+        Ok(())
+    }
+
+    pub fn report_leak(&self, name: &str) {
+        if self.validating {
+            eprintln!("validation: the allocation \"{name}\" was never freed");
+            self.faults.fetch_add(1, Relaxed);
+        }
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: the device and surfaces hold this instance, so they are gone. A messenger exists only if validating.
+        unsafe {
+            if self.validating {
+                ext::debug_utils::Instance::new(&self.entry, &self.raw)
+                    .destroy_debug_utils_messenger(self.messenger, None);
+            }
+            self.raw.destroy_instance(None);
+        }
+        // Only whoever asked for validation gets here with a fault, and wants it to be fatal.
+        let faults = self.faults.load(Relaxed);
+        assert!(faults == 0 || std::thread::panicking(), "Vulkan validation reported {faults} faults");
+    }
+}
+
+pub(super) fn offers(extensions: &[vk::ExtensionProperties], name: &CStr) -> bool {
+    extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+}
+
+fn explain_failure(result: vk::Result) -> Error {
+    Error::System(match result {
+        vk::Result::ERROR_LAYER_NOT_PRESENT => {
+            "validation needs the Khronos layer. On Debian and Ubuntu, install vulkan-validationlayers".into()
+        }
+        _ => format!("no usable Vulkan driver was found ({result:?}). {INSTALL_A_DRIVER}"),
+    })
+}
+
+unsafe extern "system" fn on_message(
+    _: vk::DebugUtilsMessageSeverityFlagsEXT,
+    _: vk::DebugUtilsMessageTypeFlagsEXT,
+    data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
+    faults: *mut c_void,
+) -> vk::Bool32 {
+    // SAFETY: the layer passes valid data, and `faults` is the counter that `listen_to_validation` registered.
+    let (message, faults) = unsafe { ((*data).message_as_c_str(), &*faults.cast::<AtomicUsize>()) };
+    eprintln!("validation: {}", message.unwrap_or_default().to_string_lossy());
+    faults.fetch_add(1, Relaxed);
+    vk::FALSE
+}

@@ -1,0 +1,41 @@
+//! Time per labelled pass, from timestamp queries.
+
+use std::time::Duration;
+
+/// The total for all passes that bore one label.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PassTime {
+    pub label: &'static str,
+    pub count: u64,
+    /// GPU time; on a device without timestamps, an equal share of its submission's wall time.
+    pub time: Duration,
+}
+
+/// Adds one pass to `totals`, which stay in order of first use.
+pub(super) fn tally(totals: &mut Vec<PassTime>, label: &'static str, time: Duration) {
+    match totals.iter_mut().find(|total| total.label == label) {
+        Some(total) => {
+            total.count += 1;
+            total.time += time;
+        }
+        None => totals.push(PassTime { label, count: 1, time }),
+    }
+}
+
+/// The counter has only `valid_bits`, so it may have wrapped between the two readings.
+pub(super) fn between(start: u64, end: u64, valid_bits: u32, nanoseconds_per_tick: f32) -> Duration {
+    let ticks = end.wrapping_sub(start) & (u64::MAX >> (64 - valid_bits.clamp(1, 64)));
+    Duration::from_nanos((ticks as f64 * f64::from(nanoseconds_per_tick)).round() as u64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ticks_are_masked_and_scaled() {
+        assert_eq!(between(100, 350, 64, 1.0), Duration::from_nanos(250));
+        assert_eq!(between((1 << 36) - 10, 20, 36, 52.5), Duration::from_nanos(1575));
+        assert_eq!(between(u64::MAX, 3, 64, 0.25), Duration::from_nanos(1));
+    }
+}

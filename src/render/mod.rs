@@ -1,0 +1,183 @@
+//! A scene becomes bounded dispatches into a storage image. The window, files and the benchmark all come through here.
+
+mod fractal;
+mod volume;
+
+use std::time::Duration;
+
+use glam::{UVec2, Vec4};
+
+use self::fractal::FractalPipeline;
+use self::volume::VolumePipeline;
+use crate::error::{Error, Result};
+use crate::gpu::{Format, Gpu, Image, Shape};
+use crate::progress::Progress;
+use crate::scene::{Scene, Subject};
+
+/// A rectangle of a scene's pixels. A pixel comes out the same in whichever region it is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Region {
+    pub origin: UVec2,
+    pub size: UVec2,
+}
+
+impl Region {
+    /// The most pixels that one region should hold, so that its buffers fit any device. A 5K screen just does.
+    pub const MAX_PIXELS: u32 = 15 << 20;
+
+    pub fn whole(scene: &Scene) -> Self {
+        Self { origin: UVec2::ZERO, size: scene.size }
+    }
+}
+
+/// What a frame is drawn for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// Only the finished colours matter.
+    Picture,
+    /// The same finished colours, but the canvas is worth showing after every call to `advance`.
+    Screen,
+    /// Finished colours, and [`Renderer::measures`].
+    PictureWithMeasures,
+    /// Only [`Renderer::numbers`].
+    Numbers,
+}
+
+/// One job for a pipeline.
+#[derive(Clone, Copy)]
+pub struct Frame<'a> {
+    pub scene: &'a Scene,
+    pub region: Region,
+    pub purpose: Purpose,
+}
+
+/// How far a frame has come.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Status {
+    pub finished: bool,
+    /// From 0 to 1, of the present stage.
+    pub fraction: f32,
+    /// For the user, such as "reference orbit" or "antialiasing".
+    pub stage: &'static str,
+    /// The arithmetic in use, such as "f64 perturbation".
+    pub method: &'static str,
+    /// The iteration limit or level, once it is known.
+    pub iterations: Option<u32>,
+    /// Why the picture may not be what was asked for.
+    pub warning: Option<String>,
+}
+
+/// One number for each pixel's centre, top row first.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Numbers {
+    /// Escape counts; 0 for no escape.
+    Counts(Vec<u32>),
+    /// In a volume's own units; NaN for no data.
+    Values(Vec<f32>),
+}
+
+/// What a fractal's pixel centre measures. Both are 0 where it does not escape.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Measure {
+    pub smooth_count: f32,
+    /// To the set, in pixels.
+    pub distance: f32,
+}
+
+enum Pipeline {
+    Fractal(Box<FractalPipeline>),
+    Volume(Box<VolumePipeline>),
+}
+
+/// Draws one frame at a time, and keeps whatever can serve the next.
+pub struct Renderer {
+    gpu: Gpu,
+    pipeline: Option<Pipeline>,
+}
+
+impl Renderer {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self { gpu: gpu.clone(), pipeline: None }
+    }
+
+    pub fn gpu(&self) -> &Gpu {
+        &self.gpu
+    }
+
+    /// Drops the frame in progress and starts this one. Returns quickly; the work is done by [`Self::advance`].
+    pub fn begin(&mut self, frame: Frame) -> Result<()> {
+        frame.scene.validate()?;
+        match (&frame.scene.subject, &mut self.pipeline) {
+            (Subject::Fractal(fractal), Some(Pipeline::Fractal(pipeline))) => pipeline.begin(frame, fractal),
+            (Subject::Volume(volume), Some(Pipeline::Volume(pipeline))) => pipeline.begin(frame, volume),
+            (subject, pipeline) => {
+                // The old pipeline's memory goes first.
+                *pipeline = None;
+                *pipeline = Some(match subject {
+                    Subject::Fractal(_) => Pipeline::Fractal(Box::new(FractalPipeline::new(&self.gpu)?)),
+                    Subject::Volume(_) => Pipeline::Volume(Box::new(VolumePipeline::new(&self.gpu)?)),
+                });
+                self.begin(frame)
+            }
+        }
+    }
+
+    /// Works for about `budget`, or until the frame is finished.
+    pub fn advance(&mut self, budget: Duration) -> Result<Status> {
+        match self.pipeline.as_mut().ok_or_else(no_frame)? {
+            Pipeline::Fractal(pipeline) => pipeline.advance(budget),
+            Pipeline::Volume(pipeline) => pipeline.advance(budget),
+        }
+    }
+
+    /// Draws a frame to its end. `watch` hears of progress, and stops the work by failing.
+    pub fn draw(&mut self, frame: Frame, mut watch: impl FnMut(&Status) -> Result<()>) -> Result<Status> {
+        self.begin(frame)?;
+        loop {
+            let status = self.advance(Duration::from_millis(100))?;
+            watch(&status)?;
+            if status.finished {
+                return Ok(status);
+            }
+        }
+    }
+
+    /// The region so far, as `Rgba32Float` in linear light. Alpha is the pipeline's own; ignore it.
+    pub fn canvas(&self) -> Result<&Image> {
+        match self.pipeline.as_ref().ok_or_else(no_frame)? {
+            Pipeline::Fractal(pipeline) => pipeline.canvas(),
+            Pipeline::Volume(pipeline) => pipeline.canvas(),
+        }
+        .ok_or_else(no_frame)
+    }
+
+    /// The canvas, top row first.
+    pub fn colours(&self) -> Result<Vec<Vec4>> {
+        self.gpu.read_image(self.canvas()?)
+    }
+
+    /// Of a finished frame that was drawn for [`Purpose::Numbers`].
+    pub fn numbers(&self) -> Result<Numbers> {
+        match self.pipeline.as_ref().ok_or_else(no_frame)? {
+            Pipeline::Fractal(pipeline) => pipeline.counts().map(Numbers::Counts),
+            Pipeline::Volume(pipeline) => pipeline.values().map(Numbers::Values),
+        }
+    }
+
+    /// Of a finished frame that was drawn for [`Purpose::PictureWithMeasures`]. Volumes have none.
+    pub fn measures(&self) -> Result<Option<Vec<Measure>>> {
+        match self.pipeline.as_ref().ok_or_else(no_frame)? {
+            Pipeline::Fractal(pipeline) => pipeline.measures().map(Some),
+            Pipeline::Volume(_) => Ok(None),
+        }
+    }
+}
+
+fn no_frame() -> Error {
+    Error::Usage("no frame has been begun".into())
+}
+
+/// A canvas for `region`.
+fn new_canvas(gpu: &Gpu, name: &str, region: Region) -> Result<Image> {
+    gpu.image(name, Shape::Plane(region.size), Format::Rgba32Float)
+}

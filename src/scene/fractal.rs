@@ -1,0 +1,189 @@
+//! What to show of a fractal.
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::{require, require_within};
+use crate::error::Result;
+use crate::fractal::{Formula, Point, View, Zoom};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct FractalScene {
+    pub formula: Formula,
+    /// The constant, if this is one of the formula's Julia sets.
+    pub julia: Option<Point>,
+    pub view: View,
+    /// The iteration limit, or a geometric fractal's level. `None` follows the view.
+    pub iterations: Option<u32>,
+    pub escape_radius: f64,
+    pub precision: Precision,
+    /// Allows cycle detection, and extra samples only where they show. Off, every sample is iterated to its end.
+    pub shortcuts: bool,
+    pub colouring: Colouring,
+    /// How the view moves when the scene is played.
+    pub motion: Option<Motion>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Precision {
+    /// The fastest arithmetic that is right for the view and the device
+    #[default]
+    Auto,
+    /// No 64-bit floats on the device
+    F32,
+    /// 64-bit floats on the device
+    F64,
+}
+
+/// How a sample finds its place in the palette: `offset + density * spread(value)`, in whole cycles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Colouring {
+    pub method: ColouringMethod,
+    pub spread: Spread,
+    pub density: f64,
+    pub offset: f64,
+    /// From 0 to 1: how strongly the exterior is lit as a surface.
+    pub relief: f32,
+    /// From 0 to 1: how far the boundary is darkened, which shows filaments thinner than a pixel.
+    pub outline: f32,
+    /// sRGB, for points that do not escape.
+    pub interior: [u8; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum ColouringMethod {
+    /// The escape count n, in bands
+    Count,
+    /// The smooth count, which lies between n - 1 and n
+    Smooth,
+    /// The estimated distance to the set, in 720ths of the view's height
+    Distance,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Spread {
+    /// The value itself
+    Linear,
+    /// Its square root, which keeps colours about as dense at every depth
+    Sqrt,
+    /// The natural logarithm of 1 + the value
+    Log,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Motion {
+    /// Dives and turns about the centre
+    Seahorse,
+}
+
+impl Default for Colouring {
+    fn default() -> Self {
+        Self {
+            method: ColouringMethod::Smooth,
+            spread: Spread::Sqrt,
+            density: 0.2,
+            offset: 0.0,
+            relief: 0.0,
+            outline: 0.0,
+            interior: [0; 3],
+        }
+    }
+}
+
+impl Colouring {
+    /// Switches method, along with the spread and density that suit it.
+    pub fn with_method(self, method: ColouringMethod) -> Self {
+        let Self { spread, density, .. } = Self::default();
+        match method {
+            ColouringMethod::Distance => Self { method, spread: Spread::Log, density: 0.2, ..self },
+            _ if self.method == ColouringMethod::Distance => Self { method, spread, density, ..self },
+            _ => Self { method, ..self },
+        }
+    }
+
+    pub fn needs_distance(&self) -> bool {
+        self.method == ColouringMethod::Distance || self.relief > 0.0 || self.outline > 0.0
+    }
+}
+
+impl Motion {
+    /// Sets the zoom and the rotation to those at `seconds`.
+    pub fn apply(self, view: &mut View, seconds: f64) {
+        let Self::Seahorse = self;
+        let s = 0.62 + 0.38 * (0.07 * seconds).cos();
+        view.zoom = Zoom::from(2.0 / s.powi(8));
+        view.rotation = (0.15 * (1.0 - s) * seconds).to_degrees();
+    }
+}
+
+impl FractalScene {
+    pub const MAX_ITERATIONS: u32 = 1_000_000_000;
+    pub const MAX_LEVEL: u32 = 400_000;
+    /// Far outside every set, and small enough that no first step overflows 32 bits.
+    pub const MAX_COORDINATE: f64 = 1000.0;
+
+    pub fn new(formula: Formula, view: View) -> Self {
+        Self {
+            formula,
+            julia: None,
+            view,
+            iterations: None,
+            escape_radius: 256.0,
+            precision: Precision::Auto,
+            shortcuts: true,
+            colouring: Colouring::default(),
+            motion: None,
+        }
+    }
+
+    /// The step that escapes must still fit in 32 bits, squared for the second power.
+    pub fn max_escape_radius(&self) -> f64 {
+        if self.formula.power == 2 { 1e9 } else { 1e4 }
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        require_within("the power", self.formula.power, Formula::POWERS)?;
+        require_within("the escape radius", self.escape_radius, 2.0..=self.max_escape_radius())?;
+        require_within("the rotation", self.view.rotation, -1e9..=1e9)?;
+        require(self.view.centre.to_f64().abs().max_element() <= Self::MAX_COORDINATE, || {
+            format!("the centre is out of range: each part must lie within {} of zero", Self::MAX_COORDINATE)
+        })?;
+        match self.iterations {
+            Some(level) if self.formula.is_geometric() => require_within("the level", level, 0..=Self::MAX_LEVEL)?,
+            Some(limit) => require_within("the iteration limit", limit, 1..=Self::MAX_ITERATIONS)?,
+            None => {}
+        }
+        if let Some(constant) = &self.julia {
+            require(!self.formula.is_geometric(), || {
+                "Sierpinski's triangle and Koch's snowflake have no Julia sets".into()
+            })?;
+            require(constant.to_f64().length() <= self.escape_radius, || {
+                "the Julia constant must lie within the escape radius".into()
+            })?;
+        }
+        require_within("the colour density", self.colouring.density, -1e6..=1e6)?;
+        require_within("the colour offset", self.colouring.offset, -1e9..=1e9)?;
+        require_within("the relief", self.colouring.relief, 0.0..=1.0)?;
+        require_within("the outline", self.colouring.outline, 0.0..=1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_seahorse_motion_follows_its_formula() {
+        let mut view = View::new(Point::default(), 1.0.into());
+        Motion::Seahorse.apply(&mut view, 0.0);
+        assert_eq!((view.zoom.to_string().as_str(), view.rotation), ("2", 0.0));
+        let deepest = std::f64::consts::PI / 0.07;
+        Motion::Seahorse.apply(&mut view, deepest);
+        assert!((view.pixel_size(1).to_f64() / (2.0 * 0.24_f64.powi(8)) - 1.0).abs() < 1e-12);
+        assert!((view.rotation.to_radians() - 0.15 * 0.76 * deepest).abs() < 1e-12);
+    }
+}
