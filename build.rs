@@ -87,7 +87,7 @@ fn compile(compiler: &shaderc::Compiler, path: &Path, source: &str, f64: bool) -
 
 /// Appends the shader's `static`, with what reflection says of its interface.
 fn describe(table: &mut String, name: &str, spirv: &[u32]) -> Result<()> {
-    let entry_points = ReflectConfig::new().spv(spirv).ref_all_rscs(true).reflect()?;
+    let entry_points = ReflectConfig::new().spv(without_constant_expressions(spirv)).ref_all_rscs(true).reflect()?;
     let (mut slots, mut constants, mut blocks, mut push_bytes) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for variable in entry_points.iter().flat_map(|entry| &entry.vars) {
         match variable {
@@ -102,7 +102,8 @@ fn describe(table: &mut String, name: &str, spirv: &[u32]) -> Result<()> {
                     }
                     other => return Err(format!("{other:?} bindings are not supported").into()),
                 };
-                slots.push((desc_bind.into_inner(), format!("vk::DescriptorType::{slot}")));
+                let slot = format!("Slot {{ kind: vk::DescriptorType::{slot}, element_bytes: {} }}", element_bytes(ty));
+                slots.push((desc_bind.into_inner(), slot));
             }
             Variable::PushConstant { ty, .. } => {
                 push_bytes = ty.nbyte().unwrap_or_default();
@@ -129,6 +130,30 @@ fn describe(table: &mut String, name: &str, spirv: &[u32]) -> Result<()> {
         slots.join(", "),
         blocks.join(", "),
     )?)
+}
+
+/// spirq fails on some expressions over specialization constants, and no interface of ours depends on one.
+fn without_constant_expressions(spirv: &[u32]) -> Vec<u32> {
+    const OP_SPEC_CONSTANT_COMPOSITE: u32 = 51;
+    const OP_SPEC_CONSTANT_OP: u32 = 52;
+    let (header, mut rest) = spirv.split_at(5);
+    let mut kept = header.to_vec();
+    while let Some(first) = rest.first() {
+        let instruction;
+        (instruction, rest) = rest.split_at((first >> 16) as usize);
+        if !matches!(first & 0xffff, OP_SPEC_CONSTANT_COMPOSITE | OP_SPEC_CONSTANT_OP) {
+            kept.extend(instruction);
+        }
+    }
+    kept
+}
+
+/// The stride of the array that ends a block, or 0.
+fn element_bytes(block: &Type) -> usize {
+    match block.as_struct().and_then(|block| block.members.last()).map(|member| &member.ty) {
+        Some(Type::Array(array)) => array.stride.unwrap_or_default(),
+        _ => 0,
+    }
 }
 
 fn describe_block(block: &Type) -> String {

@@ -2,10 +2,17 @@
 
 mod decimal;
 mod formula;
+mod lattice;
+mod orbit;
+mod skip;
+mod table;
 mod view;
 mod wide;
 
 pub use decimal::{Decimal, Point};
 pub use formula::{Family, Formula};
+pub use lattice::{Cell, Lattice};
+pub use orbit::{Demand, Ending, GUARD_BITS, Orbit, Start};
+pub use table::{Real, SKIP_TOLERANCE_EXPONENT, Table};
 pub use view::{View, Zoom};
-pub use wide::{Wide, WideComplex};
+pub use wide::{Wide, WideComplex, power_of_two};

@@ -1,4 +1,5 @@
 //! Floating-point numbers with a separate exponent, for sizes far outside the range of `f64`.
+#![allow(clippy::suspicious_arithmetic_impl)] // multiplying adds exponents, and adding scales mantissas
 
 use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul};

@@ -31,7 +31,7 @@ pub struct Identity {
 pub struct Abilities {
     pub f64: bool,
     pub timestamps: bool,
-    /// Whether `R32Float` can be sampled with linear filtering.
+    /// Whether 32-bit floats can be sampled with linear filtering.
     pub filters_f32: bool,
     /// Whether `R16Unorm` can be sampled with linear filtering.
     pub filters_unorm16: bool,
@@ -133,7 +133,7 @@ fn examine(instance: &ash::Instance, raw: vk::PhysicalDevice, index: usize) -> O
     let abilities = Abilities {
         f64: features.shader_float64 == vk::TRUE,
         timestamps: timestamp_bits > 0,
-        filters_f32: filters(Format::R32Float),
+        filters_f32: filters(Format::R32Float) && filters(Format::Rgba32Float),
         filters_unorm16: filters(Format::R16Unorm),
         max_image_2d: properties.limits.max_image_dimension2_d,
         max_image_3d: properties.limits.max_image_dimension3_d,

@@ -229,7 +229,7 @@ impl<'r> Commands<'_, 'r> {
         // SAFETY: the pool is ours while the submitter is locked.
         let set = self.device.name(unsafe { self.device.raw.allocate_descriptor_sets(&info) }?[0], shader.name);
 
-        for ((&binding, &slot), index) in bindings.iter().zip(shader.slots).zip(0..) {
+        for ((&binding, slot), index) in bindings.iter().zip(shader.slots).zip(0..) {
             let mut buffer = [vk::DescriptorBufferInfo::default().range(vk::WHOLE_SIZE)];
             let mut image = [vk::DescriptorImageInfo::default().image_layout(vk::ImageLayout::GENERAL)];
             let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(index);
@@ -251,7 +251,7 @@ impl<'r> Commands<'_, 'r> {
                     write.descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER).image_info(&image)
                 }
             };
-            assert_eq!(write.descriptor_type, slot, "{}: binding {index} is of the wrong kind", shader.name);
+            assert_eq!(write.descriptor_type, slot.kind, "{}: binding {index} is of the wrong kind", shader.name);
             // SAFETY: the set is new and unbound, and the descriptor is of the kind that its layout has here.
             unsafe { self.device.raw.update_descriptor_sets(&[write], &[]) };
         }

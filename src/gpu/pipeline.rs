@@ -45,10 +45,10 @@ impl Pipeline {
         assert!(device.adapter.abilities.f64 || !shader.name.ends_with("_f64"), "{name} needs doubles");
         let stage_flags = vk::ShaderStageFlags::COMPUTE;
         let slots: Vec<_> = (shader.slots.iter().zip(0..))
-            .map(|(&kind, index)| {
+            .map(|(slot, index)| {
                 vk::DescriptorSetLayoutBinding::default()
                     .binding(index)
-                    .descriptor_type(kind)
+                    .descriptor_type(slot.kind)
                     .descriptor_count(1)
                     .stage_flags(stage_flags)
             })

@@ -6,13 +6,25 @@ use ash::vk;
 pub struct Shader {
     pub name: &'static str,
     pub(super) spirv: &'static [u8],
-    pub(super) slots: &'static [vk::DescriptorType],
+    pub(super) slots: &'static [Slot],
     /// Specialization constants: name and id.
     pub(super) constants: &'static [(&'static str, u32)],
     pub(super) push_bytes: usize,
     /// Its push-constant and uniform blocks.
     #[cfg(test)]
     pub blocks: &'static [BlockLayout],
+}
+
+pub(super) struct Slot {
+    pub kind: vk::DescriptorType,
+    element_bytes: u64,
+}
+
+impl Shader {
+    /// The size of one element of the buffer at `binding`, for buffers whose layout only the shader knows.
+    pub fn element_bytes(&self, binding: usize) -> u64 {
+        self.slots[binding].element_bytes
+    }
 }
 
 /// The name of a block, and the name and byte offset of each member.

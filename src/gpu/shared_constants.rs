@@ -1,8 +1,9 @@
 //! Numbers that host and shaders must agree on. `build.rs` hands each to the shader compiler as a `uint` macro.
 
+// Some are used by shaders alone.
 macro_rules! shared {
     ($($(#[$doc:meta])* $name:ident = $value:expr;)*) => {
-        $($(#[$doc])* pub const $name: u32 = $value;)*
+        $($(#[$doc])* #[allow(dead_code)] pub const $name: u32 = $value;)*
 
         #[allow(dead_code)] // read by build.rs
         pub const FOR_SHADERS: &[(&str, u32)] = &[$((stringify!($name), $name)),*];
@@ -12,4 +13,48 @@ macro_rules! shared {
 shared! {
     /// A work group covers a square of this many pixels a side.
     TILE_SIDE = 8;
+
+    /// Direct steps that a sample may take in one dispatch. Far below the 65,535 passes at which lavapipe ends loops.
+    STEPS_PER_SLICE = 4096;
+    /// The same for perturbation, in rounds of one careful step and one burst.
+    ROUNDS_PER_SLICE = 64;
+    /// A burst of native perturbation steps ends at a multiple of this.
+    BURST_STEPS = 32;
+    /// The steps in the shortest skip.
+    SKIP_UNIT = 4;
+    /// The reference table is a 2D array, which unlike a buffer may exceed 128 MiB on every device.
+    TABLE_WIDTH = 4096;
+    TABLE_HEIGHT = 256;
+
+    FATE_RUNNING = 0;
+    FATE_ESCAPED = 1;
+    /// Known never to escape.
+    FATE_INSIDE = 2;
+    /// Inside, but perhaps within a pixel of the outside.
+    FATE_AT_EDGE = 3;
+    FATE_AT_LIMIT = 4;
+    /// Starts once the other lanes have finished.
+    FATE_WAITING = 5;
+    /// Finished in an earlier dispatch.
+    FATE_RECORDED = 6;
+
+    FOLD_NONE = 0;
+    FOLD_ABSOLUTE = 1;
+    FOLD_CONJUGATE = 2;
+
+    /// A geometric fractal's lattice is handed over as this many rhombi a side.
+    LATTICE_SIDE = 5;
+    /// A triangle that is part of the figure for good.
+    CELL_FILLED = 0;
+    /// A triangle that further levels will divide. For Koch's snowflake, its low bits say which edges are the figure's.
+    CELL_OPEN = 1 << 31;
+
+    METHOD_COUNT = 0;
+    METHOD_SMOOTH = 1;
+    METHOD_DISTANCE = 2;
+    SPREAD_LINEAR = 0;
+    SPREAD_SQRT = 1;
+    SPREAD_LOG = 2;
+    TONE_NEAR_EDGE = 1 << 24;
+    TONE_INSIDE = 1 << 25;
 }

@@ -84,6 +84,24 @@ pub struct Measure {
     pub distance: f32,
 }
 
+/// Switches for the benchmark.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Instruments {
+    /// Takes the plain kernel, which is the baseline, where there is one.
+    pub plain: bool,
+    /// Counts [`Work`] on the device. That costs time, so it is for a frame that is not timed.
+    pub count_work: bool,
+}
+
+/// A frame's iterations, or a volume's samples.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Work {
+    /// Those that were run and needed. Steps past an escape, and steps taken twice, are not counted.
+    pub executed: u64,
+    /// Those that were passed over.
+    pub skipped: u64,
+}
+
 enum Pipeline {
     Fractal(Box<FractalPipeline>),
     Volume(Box<VolumePipeline>),
@@ -93,11 +111,12 @@ enum Pipeline {
 pub struct Renderer {
     gpu: Gpu,
     pipeline: Option<Pipeline>,
+    pub instruments: Instruments,
 }
 
 impl Renderer {
     pub fn new(gpu: &Gpu) -> Self {
-        Self { gpu: gpu.clone(), pipeline: None }
+        Self { gpu: gpu.clone(), pipeline: None, instruments: Instruments::default() }
     }
 
     pub fn gpu(&self) -> &Gpu {
@@ -108,7 +127,9 @@ impl Renderer {
     pub fn begin(&mut self, frame: Frame) -> Result<()> {
         frame.scene.validate()?;
         match (&frame.scene.subject, &mut self.pipeline) {
-            (Subject::Fractal(fractal), Some(Pipeline::Fractal(pipeline))) => pipeline.begin(frame, fractal),
+            (Subject::Fractal(fractal), Some(Pipeline::Fractal(pipeline))) => {
+                pipeline.begin(frame, fractal, self.instruments)
+            }
             (Subject::Volume(volume), Some(Pipeline::Volume(pipeline))) => pipeline.begin(frame, volume),
             (subject, pipeline) => {
                 // The old pipeline's memory goes first.
@@ -139,6 +160,35 @@ impl Renderer {
             if status.finished {
                 return Ok(status);
             }
+        }
+    }
+
+    /// Computes what all the frames of a zoom into `deepest` can share, which is its reference orbit. Returns the
+    /// iteration limit that it needs.
+    pub fn prepare(&mut self, deepest: &Scene, watch: impl FnMut(&Status) -> Result<()>) -> Result<u32> {
+        // The orbit and the limit depend on the whole view, whichever part of it is drawn.
+        let region = Region { origin: UVec2::ZERO, size: UVec2::ONE };
+        let status = self.draw(Frame { scene: deepest, region, purpose: Purpose::Numbers }, watch)?;
+        status.iterations.ok_or_else(|| Error::Usage("only a fractal has an iteration limit".into()))
+    }
+
+    /// Drops all that one frame could hand to the next, but for an uploaded volume and what follows from it alone.
+    pub fn forget(&mut self) {
+        match &mut self.pipeline {
+            Some(Pipeline::Fractal(pipeline)) => pipeline.forget(),
+            Some(Pipeline::Volume(_)) | None => {}
+        }
+    }
+
+    /// Draws a frame, and counts its work on the device.
+    pub fn count_work(&mut self, frame: Frame) -> Result<Work> {
+        self.instruments.count_work = true;
+        let drawn = self.draw(frame, |_| Ok(()));
+        self.instruments.count_work = false;
+        drawn?;
+        match self.pipeline.as_ref().ok_or_else(no_frame)? {
+            Pipeline::Fractal(pipeline) => Ok(pipeline.work()),
+            Pipeline::Volume(_) => Ok(Work::default()),
         }
     }
 

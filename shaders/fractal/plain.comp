@@ -1,0 +1,41 @@
+#version 450
+#pragma also_f64
+// The plain escape kernel: one sample, one step, one test. It is the benchmark's baseline and the tests' cross-check.
+
+#include "sweep.glsl"
+#include "formula.glsl"
+
+struct Paused {
+    Orbit orbit;
+    uint index;
+    uint count;
+};
+layout(binding = 5) buffer Ring { Paused ring[]; };
+
+void main() {
+    if (!has_work()) return;
+    uint index = is_resumed() ? ring[resumed_slot()].index : fresh_sample();
+    vec2 position = sample_position(index);
+    complex point = point_at(position), c = constant_for(point);
+    Orbit orbit = start_orbit(point);
+    if (is_resumed()) orbit = ring[resumed_slot()].orbit;
+    uint first = is_resumed() ? ring[resumed_slot()].count : 0;
+
+    uint fate = known_fate(position, point), count = first;
+    uint last = fate == FATE_RUNNING ? min(first + STEPS_PER_SLICE, plane.limit) : 0;
+    real radius_squared = real(plane.escape_radius) * plane.escape_radius;
+    while (count < last) {
+        bound_derivatives(orbit);
+        advance(orbit, c);
+        count++;
+        if (NORM(orbit.z) > radius_squared) {
+            fate = FATE_ESCAPED;
+            break;
+        }
+    }
+    if (fate == FATE_RUNNING && count == plane.limit) fate = FATE_AT_LIMIT;
+
+    count_work(count - first, 0);
+    record(index, fate, count, orbit);
+    if (RESUMABLE && fate == FATE_RUNNING) ring[claim_slot(index)] = Paused(orbit, index, count);
+}

@@ -1,0 +1,55 @@
+#version 450
+// Lists the pixels that need all their samples: those near the set's edge, and those whose colour does not follow
+// from their neighbours'. An invocation takes a square of four, which share their reads and one atomic.
+
+#extension GL_EXT_control_flow_attributes : require
+
+layout(local_size_x = TILE_SIDE, local_size_y = TILE_SIDE) in;
+
+layout(constant_id = 0) const bool EVERY_PIXEL = false;
+
+layout(binding = 0) uniform usampler2D tones;
+layout(binding = 1) writeonly buffer List { uint list[]; };
+layout(binding = 2) buffer Counter { uint listed; };
+
+layout(push_constant) uniform Selection {
+    ivec2 first_cell;  // of the region
+    ivec2 end_cell;
+    ivec2 last_known;  // the last cell with a tone
+} selection;
+
+// In 255ths. One sample errs by a 24th of the second difference on a smooth slope, and by up to half on an edge.
+const int MAX_BEND = 14;
+
+ivec3 channels(uint tone) { return ivec3(uvec3(tone, tone >> 8, tone >> 16) & 255u); }
+
+bool needs_samples(uint before, uint tone, uint after) {
+    ivec3 bend = abs(channels(before) + channels(after) - 2 * channels(tone));
+    uint flags = ((before ^ tone) | (after ^ tone)) & TONE_INSIDE | tone & TONE_NEAR_EDGE;
+    return max(max(bend.r, bend.g), bend.b) + int(flags >> 8) > MAX_BEND;
+}
+
+void main() {
+    ivec2 corner = selection.first_cell + 2 * ivec2(gl_GlobalInvocationID.xy);
+    uint around[4][4];
+    [[unroll]] for (int y = 0; y < 4; y++) [[unroll]] for (int x = 0; x < 4; x++) {
+        around[y][x] = EVERY_PIXEL ? 0 : texelFetch(tones, clamp(corner + ivec2(x, y) - 1, ivec2(0), selection.last_known), 0).r;
+    }
+
+    uint chosen = 0;
+    [[unroll]] for (int pixel = 0; pixel < 4; pixel++) {
+        int x = 1 + pixel % 2, y = 1 + pixel / 2;
+        bvec4 lines = bvec4(needs_samples(around[y][x - 1], around[y][x], around[y][x + 1]),
+                            needs_samples(around[y - 1][x], around[y][x], around[y + 1][x]),
+                            needs_samples(around[y - 1][x - 1], around[y][x], around[y + 1][x + 1]),
+                            needs_samples(around[y - 1][x + 1], around[y][x], around[y + 1][x - 1]));
+        bool in_region = all(lessThan(corner + ivec2(x, y) - 1, selection.end_cell));
+        if (in_region && (EVERY_PIXEL || any(lines))) chosen |= 1u << pixel;
+    }
+    if (chosen == 0) return;
+
+    uint entry = atomicAdd(listed, bitCount(chosen));
+    [[unroll]] for (int pixel = 0; pixel < 4; pixel++) {
+        if ((chosen >> pixel & 1) != 0) list[entry++] = uint(corner.x + pixel % 2) | uint(corner.y + pixel / 2) << 16;
+    }
+}

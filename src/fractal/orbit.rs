@@ -1,0 +1,258 @@
+//! Reference orbits of z^2 + c, iterated in big numbers.
+//!
+//! Two things keep them cheap. An error matters only beside the distance between neighbouring pixels' orbits, so the
+//! precision falls as those spread apart. And an orbit ends where every pixel can rebase without loss.
+
+use dashu_int::IBig;
+
+use super::decimal::{Point, leading_bits};
+use super::wide::{Wide, WideComplex};
+use crate::error::Result;
+
+/// Bits kept below the distance between neighbouring pixels' orbits.
+pub const GUARD_BITS: i32 = 80;
+/// Above this, a step's two products are worth a thread each.
+const PARALLEL_BITS: usize = 10_000;
+/// How often progress is reported.
+const REPORT_STEPS: usize = 64;
+
+/// Which orbit to follow.
+#[derive(Clone, Copy)]
+pub enum Start<'a> {
+    /// From zero, with this c.
+    Mandelbrot(&'a Point),
+    Julia {
+        first: &'a Point,
+        constant: &'a Point,
+    },
+    /// From zero, for a Julia set's pixels to rebase onto.
+    Critical(&'a Point),
+}
+
+/// What the orbit must be good for.
+#[derive(Clone, Copy)]
+pub struct Demand {
+    pub pixel: Wide,
+    /// From the centre of the view to a corner.
+    pub view_radius: Wide,
+    pub escape_radius: f64,
+    pub steps: u32,
+    /// With an automatic limit: go on, up to this many steps, until well past those that the whole view shares.
+    pub may_extend_to: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    Escaped,
+    /// It passes so near zero that it would be periodic if it started this far away.
+    Closed(Wide),
+    /// It has settled into a cycle, and ends at the point of the cycle nearest to zero.
+    Attracted,
+    /// It goes on.
+    Cut,
+}
+
+pub struct Orbit {
+    pub points: Vec<WideComplex>,
+    pub ending: Ending,
+    /// The steps before the view's orbits part. Nothing in view escapes sooner.
+    pub shared_steps: u32,
+}
+
+/// A complex number in fixed point.
+#[derive(Clone)]
+struct Fixed {
+    re: IBig,
+    im: IBig,
+    fraction_bits: usize,
+}
+
+fn rescale(value: IBig, from_bits: usize, to_bits: usize) -> IBig {
+    if from_bits >= to_bits { value >> (from_bits - to_bits) } else { value << (to_bits - from_bits) }
+}
+
+impl Fixed {
+    fn new(point: &Point, fraction_bits: usize) -> Self {
+        Self { re: point.re.to_fixed(fraction_bits), im: point.im.to_fixed(fraction_bits), fraction_bits }
+    }
+
+    fn truncated(&self, fraction_bits: usize) -> Self {
+        let dropped = self.fraction_bits - fraction_bits;
+        Self { re: &self.re >> dropped, im: &self.im >> dropped, fraction_bits }
+    }
+
+    /// z^2 + c, at the precision of `c`.
+    fn step(&self, c: &Self) -> Self {
+        let re =
+            || rescale((&self.re + &self.im) * (&self.re - &self.im), 2 * self.fraction_bits, c.fraction_bits) + &c.re;
+        let im = || rescale(&self.re * &self.im, 2 * self.fraction_bits - 1, c.fraction_bits) + &c.im;
+        let (re, im) = if self.fraction_bits > PARALLEL_BITS { rayon::join(re, im) } else { (re(), im()) };
+        Self { re, im, fraction_bits: c.fraction_bits }
+    }
+
+    fn to_wide(&self) -> WideComplex {
+        let part = |value| {
+            let (mantissa, exponent) = leading_bits(value);
+            (mantissa, exponent - self.fraction_bits as i32)
+        };
+        WideComplex::from_parts(part(&self.re), part(&self.im))
+    }
+}
+
+/// The fraction bits that resolve `size` with the guard to spare, leaving whole words with the integer part.
+fn bits_to_resolve(size_exponent: i32) -> usize {
+    ((GUARD_BITS - size_exponent).max(64) as usize + 4).next_multiple_of(64) - 4
+}
+
+/// Tracks how the orbits of nearby pixels spread from the reference, and says where it may end.
+struct Spread<'a> {
+    start: Start<'a>,
+    demand: Demand,
+    /// Of the present point, by the pixel's position.
+    derivative: WideComplex,
+    /// The product of |2z| from the second point on.
+    contraction: Wide,
+    /// The least |z| in the present and the last doubling of the step count.
+    nearest: [Wide; 2],
+}
+
+impl Spread<'_> {
+    /// Steps past `point`, and returns the exponent of the distance between neighbouring pixels at the next one.
+    fn advance(&mut self, step: usize, point: WideComplex, length: Wide) -> i32 {
+        let pixel = self.demand.pixel;
+        self.derivative = match self.start {
+            Start::Mandelbrot(_) => point.doubled() * self.derivative + WideComplex::ONE,
+            // A pixel's distance from zero is squared.
+            Start::Critical(_) if step == 0 => pixel * glam::DVec2::X,
+            _ => point.doubled() * self.derivative,
+        };
+        if step > 0 {
+            self.contraction = self.contraction * Wide { exponent: length.exponent + 1, ..length };
+            if step.is_power_of_two() {
+                self.nearest = [length, self.nearest[0]];
+            } else if length < self.nearest[0] {
+                self.nearest[0] = length;
+            }
+        }
+        pixel.exponent + self.derivative.exponent
+    }
+
+    /// Passing through a cusp contracts an orbit too, but by no more than 1 / steps^2.
+    fn is_attracted(&self, step: usize) -> bool {
+        let margin = 30 + 2 * step.max(1).ilog2() as i32;
+        match self.start {
+            Start::Mandelbrot(_) => self.contraction.exponent < -margin,
+            _ => self.derivative.exponent < self.demand.pixel.exponent - margin,
+        }
+    }
+
+    /// How far from the start an orbit would meet zero at this step, to first order.
+    fn distance_to_zero(&self, length: Wide) -> Wide {
+        length / self.derivative.length()
+    }
+
+    fn ending(&self, step: usize, length: Wide) -> Option<Ending> {
+        let is_julia = matches!(self.start, Start::Julia { .. });
+        if step == 0 && !is_julia {
+            return None;
+        }
+        if step > 0 && length > Wide::from(self.demand.escape_radius) {
+            return Some(Ending::Escaped);
+        }
+        // Rebasing here rounds as much as moving the pixel by this distance times the device's epsilon.
+        let distance = self.distance_to_zero(length);
+        let has_centre_in_view =
+            length.exponent < -6 && distance < self.demand.view_radius && !matches!(self.start, Start::Critical(_));
+        if has_centre_in_view || distance.exponent < self.demand.pixel.exponent - 30 {
+            return Some(Ending::Closed(distance));
+        }
+        // A Mandelbrot view may hold slower neighbours that still need the orbit.
+        let is_nearest = length.exponent <= self.nearest[1].exponent || length == Wide::ZERO;
+        (!matches!(self.start, Start::Mandelbrot(_)) && is_nearest && self.is_attracted(step))
+            .then_some(Ending::Attracted)
+    }
+}
+
+impl Orbit {
+    /// `report` is told the step count now and then, and stops the work by failing.
+    pub fn compute(start: Start, demand: Demand, mut report: impl FnMut(usize) -> Result<()>) -> Result<Self> {
+        let zero = Point::default();
+        let (first, constant, finest, derivative) = match start {
+            Start::Mandelbrot(c) => (&zero, c, demand.pixel.exponent, WideComplex::ZERO),
+            // Passing zero squares the distance between a Julia set's pixels.
+            Start::Julia { first, constant } => (first, constant, 2 * demand.pixel.exponent, WideComplex::ONE),
+            Start::Critical(constant) => (&zero, constant, 2 * demand.pixel.exponent, WideComplex::ZERO),
+        };
+        let exact_c = Fixed::new(constant, bits_to_resolve(finest));
+        let mut c = exact_c.clone();
+        let mut z = Fixed::new(first, c.fraction_bits);
+        let mut spread = Spread { start, demand, derivative, contraction: 1.0.into(), nearest: [Wide::ZERO; 2] };
+        let (mut points, mut shared_steps) = (Vec::new(), None);
+
+        loop {
+            let (step, point) = (points.len(), z.to_wide());
+            let length = point.length();
+            points.push(point);
+            if step % REPORT_STEPS == 0 {
+                report(step)?;
+            }
+            if shared_steps.is_none()
+                && step > 0
+                && (spread.distance_to_zero(length) < demand.view_radius || spread.is_attracted(step))
+            {
+                shared_steps = Some(step as u32);
+            }
+            let shared = shared_steps.unwrap_or(step as u32);
+            let last_step = demand.steps.max(shared.saturating_mul(4).min(demand.may_extend_to)) as usize;
+            if let Some(ending) = spread.ending(step, length).or((step >= last_step).then_some(Ending::Cut)) {
+                return Ok(Self { points, ending, shared_steps: shared });
+            }
+
+            let bits = bits_to_resolve(spread.advance(step, point, length).max(finest));
+            if bits != c.fraction_bits {
+                c = exact_c.truncated(bits);
+            }
+            z = z.step(&c);
+        }
+    }
+
+    pub fn steps(&self) -> u32 {
+        self.points.len() as u32 - 1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::dvec2;
+
+    use super::*;
+
+    fn mandelbrot(c: &str, pixel_exponent: i32, steps: u32) -> Orbit {
+        let pixel = Wide::new(1.0, pixel_exponent);
+        let demand =
+            Demand { pixel, view_radius: pixel * Wide::from(500.0), escape_radius: 256.0, steps, may_extend_to: 0 };
+        Orbit::compute(Start::Mandelbrot(&c.parse().unwrap()), demand, |_| Ok(())).unwrap()
+    }
+
+    #[test]
+    fn an_escaping_orbit_has_the_known_points() {
+        let orbit = mandelbrot("1,0", -3000, 100);
+        let points: Vec<f64> = orbit.points.iter().map(|point| point.to_f64().x).collect();
+        assert_eq!((points, orbit.ending), (vec![0.0, 1.0, 2.0, 5.0, 26.0, 677.0], Ending::Escaped));
+    }
+
+    #[test]
+    fn a_repelling_cycle_is_followed_until_every_pixel_has_left_it() {
+        // c = i falls onto the cycle (-1 + i, -i), whose multiplier is 4 sqrt(2): 1.25 bits a step.
+        let orbit = mandelbrot("0,1", -1000, 100_000);
+        assert!((820..830).contains(&orbit.steps()), "{}", orbit.steps());
+        assert_eq!((orbit.points[800].to_f64(), orbit.points[801].to_f64()), (dvec2(-1.0, 1.0), dvec2(0.0, -1.0)));
+    }
+
+    #[test]
+    fn an_orbit_closes_after_one_period_of_a_nucleus_in_view() {
+        let period_three = "-1.7548776662466927600495088963585286918946,0";
+        assert_eq!(mandelbrot(period_three, -100, 1000).steps(), 3);
+        assert_eq!(mandelbrot(period_three, -200, 1000).ending, Ending::Cut);
+    }
+}

@@ -1,0 +1,78 @@
+//! One frame's settings, and what follows from them.
+
+use glam::{IVec2, UVec2};
+
+use super::sweep::Grid;
+use crate::fractal::Wide;
+use crate::render::{Frame, Instruments, Purpose, Region};
+use crate::scene::{FractalScene, Palette};
+
+#[derive(Clone, PartialEq)]
+pub struct Job {
+    pub fractal: FractalScene,
+    pub size: UVec2,
+    pub samples: u32,
+    pub palette: Palette,
+    pub region: Region,
+    pub purpose: Purpose,
+    pub options: Instruments,
+}
+
+impl Job {
+    pub fn new(frame: Frame, fractal: &FractalScene, options: Instruments) -> Self {
+        let Frame { scene, region, purpose } = frame;
+        let samples = if purpose == Purpose::Numbers { 1 } else { scene.samples };
+        let fractal = FractalScene { shortcuts: fractal.shortcuts && !options.plain, ..fractal.clone() };
+        Self { fractal, size: scene.size, samples, palette: scene.palette.clone(), region, purpose, options }
+    }
+
+    pub fn pixel(&self) -> Wide {
+        self.fractal.view.pixel_size(self.size.y)
+    }
+
+    /// Whether only some pixels get all their samples. A geometric figure is all edges, and cheap.
+    pub fn is_adaptive(&self) -> bool {
+        self.samples > 1 && self.fractal.shortcuts && !self.fractal.formula.is_geometric()
+    }
+
+    pub fn needs_centres(&self) -> bool {
+        self.samples == 1 || self.is_adaptive() || self.purpose != Purpose::Picture
+    }
+
+    /// A window's colouring may change at any time.
+    pub fn centres_need_distance(&self) -> bool {
+        match self.purpose {
+            Purpose::Numbers => false,
+            Purpose::Picture => self.is_adaptive() || self.fractal.colouring.needs_distance(),
+            Purpose::Screen | Purpose::PictureWithMeasures => true,
+        }
+    }
+
+    /// The pixels whose centres are sampled: the region and its neighbours. The bounds are even, so that a pixel
+    /// shares its invocation with the same others in whichever region it is drawn.
+    pub fn cells(&self) -> Region {
+        let origin = self.region.origin.saturating_sub(UVec2::ONE) & !1;
+        let end = ((self.region.origin + self.region.size + 2) & !1).min(self.size);
+        Region { origin, size: end - origin }
+    }
+
+    pub fn grid(&self) -> Grid {
+        let cells = self.cells();
+        Grid::new(self.size, cells.origin, cells.size, 1.0)
+    }
+
+    /// Where the grid's first cell lies on the canvas.
+    pub fn first_cell(&self) -> IVec2 {
+        self.cells().origin.as_ivec2() - self.region.origin.as_ivec2()
+    }
+
+    pub fn has_same_set(&self, other: &Self) -> bool {
+        (self.fractal.formula, &self.fractal.julia) == (other.fractal.formula, &other.fractal.julia)
+    }
+
+    /// Whether the two differ only in what needs no new centres.
+    pub fn has_same_centres(&self, other: &Self) -> bool {
+        let fractal = FractalScene { colouring: other.fractal.colouring, ..self.fractal.clone() };
+        *other == Self { fractal, samples: other.samples, palette: other.palette.clone(), ..*self }
+    }
+}

@@ -1,0 +1,129 @@
+//! Escape counts on every rung of the ladder of precision.
+
+use glam::uvec2;
+
+use super::*;
+use crate::fractal::Family;
+use crate::scene::Precision;
+
+const SIZE: UVec2 = uvec2(90, 50);
+/// Near the middle of a spiral in the seahorse valley.
+const SPIRAL: &str = "-0.743643887037158704752191506114774,0.131825904205311970493132056385139";
+
+/// Software's kernels in both precisions, and hardware's on a device without doubles.
+struct Devices(Vec<(Renderer, Precision)>);
+
+impl Devices {
+    fn all() -> Self {
+        Self(vec![
+            (renderer(""), Precision::Auto),
+            (renderer(""), Precision::F32),
+            (renderer("discrete,no-f64"), Precision::Auto),
+        ])
+    }
+
+    #[track_caller]
+    fn agree_with_the_oracle(&mut self, fractal: &FractalScene, tries: usize) {
+        let truth = oracle::stable_counts(fractal, SIZE, tries);
+        assert!(truth.len() >= tries / 5, "only {} stable pixels at zoom {}", truth.len(), fractal.view.zoom);
+        for (device, (renderer, precision)) in self.0.iter_mut().enumerate() {
+            let counts = counts(renderer, &FractalScene { precision: *precision, ..fractal.clone() }, SIZE);
+            let wrong: Vec<_> = truth
+                .iter()
+                .map(|&(index, count)| (counts[index], count))
+                .filter(|(got, count)| got != count)
+                .collect();
+            assert!(
+                wrong.len() * 50 <= truth.len(),
+                "device {device}, zoom {}: (got, right) {wrong:?} of {}",
+                fractal.view.zoom,
+                truth.len()
+            );
+        }
+    }
+}
+
+#[test]
+fn both_sides_of_every_hand_over_are_right() {
+    let mut devices = Devices::all();
+    for zoom in ["1", "2600", "2700", "1e7", "8.7e10", "8.9e10", "1e16"] {
+        let mut fractal = mandelbrot(SPIRAL, zoom, 9000);
+        fractal.view.rotation = 30.0;
+        devices.agree_with_the_oracle(&fractal, 100);
+    }
+}
+
+#[test]
+fn depths_past_the_range_of_each_type_are_right() {
+    let mut devices = Devices::all();
+    for zoom in ["1e20", "1e36", "1e45", "1e120", "1e305", "1e330", "1e1200"] {
+        devices.agree_with_the_oracle(&mandelbrot("0,1", zoom, 5000), 25);
+    }
+    devices.agree_with_the_oracle(&mandelbrot("-2,0", "1e400", 5000), 25);
+}
+
+#[test]
+fn julia_sets_are_right_at_any_depth() {
+    let mut devices = Devices::all();
+    devices.agree_with_the_oracle(&julia("-0.70176,-0.3842", "0,0", "1.3", 1000), 200);
+    // On the critical point the pixels' distances are squared, and on its preimage they pass it later.
+    for (centre, zoom) in [("0,1", "1e40"), ("0,0", "1e25"), ("0,0", "1e200"), ("0,-1", "1e350")] {
+        devices.agree_with_the_oracle(&julia("0,1", centre, zoom, 5000), 30);
+    }
+    // The unit circle, and a preimage of the rabbit's fixed point: both have an interior.
+    devices.agree_with_the_oracle(&julia("0,0", "0.6,0.8", "1e60", 1000), 60);
+    devices.agree_with_the_oracle(
+        &julia("-1,0", "0.61803398874989484820458683436563811772030917980576286213544862,0", "1e50", 3000),
+        60,
+    );
+}
+
+#[test]
+fn every_formula_is_right() {
+    let mut devices = Devices::all();
+    devices.0.remove(1);
+    for (family, power) in [
+        (Family::BurningShip, 2),
+        (Family::Tricorn, 2),
+        (Family::Mandelbrot, 3),
+        (Family::BurningShip, 5),
+        (Family::Mandelbrot, 8),
+    ] {
+        let formula = Formula { family, power };
+        devices.agree_with_the_oracle(&FractalScene { formula, ..mandelbrot("-0.2,0.1", "1.5", 200) }, 150);
+        devices.agree_with_the_oracle(&FractalScene { formula, ..julia("0.4,-0.6", "0,0", "1.5", 200) }, 150);
+    }
+}
+
+#[test]
+fn counts_go_past_the_software_drivers_loop_limit() {
+    // Just right of the cusp, an orbit takes pi / sqrt(distance) steps to squeeze through.
+    let mut devices = Devices::all();
+    devices.0.push((renderer(""), Precision::F64));
+    for (renderer, precision) in &mut devices.0 {
+        for zoom in ["1e11", "1e30"] {
+            let fractal = FractalScene { precision: *precision, ..mandelbrot("0.250000001,0", zoom, 200_000) };
+            let count = counts(renderer, &fractal, uvec2(3, 3))[4];
+            assert!(count.abs_diff(99_346 + 3) <= 5, "{count} at zoom {zoom} with {precision:?}");
+        }
+    }
+}
+
+#[test]
+fn the_tuned_kernel_matches_the_plain_one() {
+    let mut renderer = renderer("");
+    for (limit, radius, precision) in
+        [(5, 2.0, Precision::F32), (203, 256.0, Precision::F32), (9001, 1e9, Precision::F64)]
+    {
+        let fractal =
+            FractalScene { escape_radius: radius, precision, shortcuts: false, ..mandelbrot("-0.6,0.3", "2", limit) };
+        let scene = scene(&fractal, SIZE, 1);
+        let frame = Frame { scene: &scene, region: Region::whole(&scene), purpose: Purpose::Numbers };
+        let [tuned, plain] = [false, true].map(|plain| {
+            renderer.instruments.plain = plain;
+            (renderer.count_work(frame).unwrap(), renderer.numbers().unwrap())
+        });
+        assert!(tuned.0.executed > 0 && tuned.0 == plain.0, "{:?} against {:?}", tuned.0, plain.0);
+        assert!(tuned.1 == plain.1, "limit {limit}");
+    }
+}
