@@ -51,6 +51,16 @@ pub fn printable(text: &str) -> String {
     safe
 }
 
+/// `word` as a POSIX shell reads it back.
+pub fn shell_quoted(word: &str) -> String {
+    let is_plain = |character: char| character.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(character);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
 /// The start of `text`, in quotes, for an error message.
 pub fn excerpt(text: &str) -> String {
     let start: String = text.chars().take(40).collect();
@@ -77,6 +87,11 @@ mod tests {
         ] {
             assert_eq!(decode(&bytes), "Re: 1\n# café\n");
         }
+    }
+
+    #[test]
+    fn words_are_quoted_only_where_a_shell_needs_it() {
+        assert_eq!(["--zoom=1e5", "", "it's $HOME"].map(shell_quoted), ["--zoom=1e5", "''", r"'it'\''s $HOME'"]);
     }
 
     #[test]

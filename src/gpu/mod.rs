@@ -12,6 +12,7 @@
 
 mod abilities;
 mod barrier;
+mod capture;
 mod commands;
 mod device;
 mod instance;
@@ -27,6 +28,7 @@ mod transfer;
 use ash::vk;
 
 pub use abilities::{Abilities, DeviceKind, Identity, list_devices};
+pub use capture::Capture;
 pub use commands::{Binding, Commands, Dispatch, Finished, tiles_over};
 pub use device::{Gpu, GpuRequest};
 pub use resource::{Buffer, Filter, Format, Image, Shape};
