@@ -26,6 +26,10 @@ shared! {
     TABLE_WIDTH = 4096;
     TABLE_HEIGHT = 256;
 
+    /// The multiply-add kernel's independent chains, and the steps that each takes in a round.
+    PEAK_CHAINS = 16;
+    PEAK_STEPS = 16;
+
     FATE_RUNNING = 0;
     FATE_ESCAPED = 1;
     /// Known never to escape.

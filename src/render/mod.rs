@@ -1,6 +1,7 @@
 //! A scene becomes bounded dispatches into a storage image. The window, files and the benchmark all come through here.
 
 mod fractal;
+mod peak;
 mod volume;
 
 use std::time::Duration;
@@ -8,6 +9,7 @@ use std::time::Duration;
 use glam::{UVec2, Vec4};
 
 use self::fractal::FractalPipeline;
+pub use self::peak::multiply_add_rate;
 use self::volume::VolumePipeline;
 use crate::error::{Error, Result};
 use crate::gpu::{Format, Gpu, Image, Shape};

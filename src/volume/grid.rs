@@ -1,6 +1,6 @@
 //! The one volume type that every reader and generator yields.
 
-use glam::{DAffine3, UVec3};
+use glam::{DAffine3, DMat3, DVec3, UVec3};
 
 /// Stored values, x fastest. Types that no variant holds are converted to `F32`.
 #[derive(Clone, PartialEq)]
@@ -9,6 +9,54 @@ pub enum Voxels {
     I16(Vec<i16>),
     U16(Vec<u16>),
     F32(Vec<f32>),
+}
+
+/// Evaluates `$body` with `$values` bound to whichever vector the voxels are.
+macro_rules! each_type {
+    ($voxels:expr, $values:pat => $body:expr) => {
+        match $voxels {
+            $crate::volume::Voxels::U8($values) => $body,
+            $crate::volume::Voxels::I16($values) => $body,
+            $crate::volume::Voxels::U16($values) => $body,
+            $crate::volume::Voxels::F32($values) => $body,
+        }
+    };
+}
+pub(super) use each_type;
+
+/// A type that voxels are kept in.
+pub(super) trait Stored: Copy + Into<f64> + Send + Sync {
+    fn nearest(value: f64) -> Self;
+
+    fn to_f32(self) -> f32 {
+        self.into() as f32
+    }
+}
+
+macro_rules! stored {
+    ($type:ty, $variant:ident, $round:expr) => {
+        impl Stored for $type {
+            fn nearest(value: f64) -> Self {
+                $round(value) as Self
+            }
+        }
+
+        impl From<Vec<$type>> for Voxels {
+            fn from(values: Vec<$type>) -> Self {
+                Self::$variant(values)
+            }
+        }
+    };
+}
+stored!(u8, U8, f64::round);
+stored!(i16, I16, f64::round);
+stored!(u16, U16, f64::round);
+stored!(f32, F32, std::convert::identity);
+
+impl Voxels {
+    pub fn count(&self) -> usize {
+        each_type!(self, values => values.len())
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,6 +108,15 @@ impl Volume {
         }
     }
 
+    /// The length of a step along each axis, in millimetres.
+    pub fn spacing(&self) -> DVec3 {
+        lengths(self.to_patient.matrix3)
+    }
+
+    pub(super) fn has_sound_geometry(&self) -> bool {
+        are_sound_axes(self.to_patient.matrix3)
+    }
+
     pub fn voxel_count(&self) -> usize {
         self.dims.as_u64vec3().element_product() as usize
     }
@@ -71,12 +128,7 @@ impl Volume {
                 *value = (volume.slope * stored.into() + volume.intercept) as f32;
             }
         }
-        match &self.voxels {
-            Voxels::U8(stored) => rescale(self, &stored[first..], values),
-            Voxels::I16(stored) => rescale(self, &stored[first..], values),
-            Voxels::U16(stored) => rescale(self, &stored[first..], values),
-            Voxels::F32(stored) => rescale(self, &stored[first..], values),
-        }
+        each_type!(&self.voxels, stored => rescale(self, &stored[first..], values))
     }
 
     /// One voxel, in the data's units.
@@ -86,6 +138,25 @@ impl Volume {
         self.read_values((voxel.z * dims.y + voxel.y) * dims.x + voxel.x, &mut value);
         value[0]
     }
+}
+
+fn lengths(axes: DMat3) -> DVec3 {
+    DVec3::new(axes.x_axis.length(), axes.y_axis.length(), axes.z_axis.length())
+}
+
+/// Whether a grid with these steps spans space, at sizes that 32-bit floats can trace rays through.
+pub(super) fn are_sound_axes(axes: DMat3) -> bool {
+    let lengths = lengths(axes);
+    lengths.to_array().iter().all(|length| (1e-9..=1e9).contains(length))
+        && lengths.max_element() <= 1e5 * lengths.min_element()
+        && axes.determinant().abs() > 1e-3 * lengths.element_product()
+}
+
+/// For each of a grid's axes, the patient's axis that it lies most nearly along. No two get the same.
+pub(super) fn principal_axes(axes: DMat3) -> [usize; 3] {
+    let fit = |order: &[usize; 3]| (0..3).map(|column| axes.col(column).normalize()[order[column]].abs()).sum::<f64>();
+    let orders = [[2, 1, 0], [2, 0, 1], [1, 2, 0], [1, 0, 2], [0, 2, 1], [0, 1, 2]];
+    orders.into_iter().max_by(|a, b| fit(a).total_cmp(&fit(b))).unwrap_or_default()
 }
 
 impl std::fmt::Debug for Volume {

@@ -1,0 +1,13 @@
+//! Timing: one scene or a fixed suite, beside the plain kernel and the device's own limit.
+
+mod compare;
+mod measure;
+mod report;
+mod statistics;
+mod suite;
+mod table;
+
+pub use compare::{Change, compare, read_cases};
+pub use measure::Bench;
+pub use report::Report;
+pub use suite::suite;
