@@ -1,7 +1,7 @@
 //! Text as people save it, on the way in, and text that is safe for a terminal, on the way out.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -13,6 +13,9 @@ const MAX_FILE_BYTES: u64 = 16 << 20;
 
 /// Reads a whole text file through [`decode`].
 pub fn read(path: &Path) -> Result<String> {
+    if !path.metadata().in_file(path)?.is_file() {
+        return Err(Error::file(path, "it is not a regular file"));
+    }
     let mut bytes = Vec::new();
     File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)).in_file(path)?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
@@ -49,6 +52,11 @@ pub fn printable(text: &str) -> String {
         }
     }
     safe
+}
+
+/// Tells the user something, on standard error. If that is closed, there is nobody to tell.
+pub fn say(message: &str) {
+    let _ = writeln!(std::io::stderr(), "{}", printable(message));
 }
 
 /// `word` as a POSIX shell reads it back.

@@ -159,7 +159,7 @@ impl Bench {
         let turned = |frame: usize| {
             let mut scene = scene.clone();
             if let Subject::Volume(volume) = &mut scene.subject {
-                let _ = (volume, frame); // TURN
+                volume.camera.azimuth += 360.0 * frame as f64 / ORBIT_FRAMES as f64;
             }
             scene
         };
@@ -180,7 +180,7 @@ impl Bench {
         let mut total = Work::default();
         self.renderer.instruments.plain = variant.plain;
         for scene in &variant.scenes {
-            for region in self.regions(scene) {
+            for region in Region::tiles(scene.size) {
                 let work = self.renderer.count_work(Frame { scene, region, purpose: Purpose::Picture })?;
                 total = Work { executed: total.executed + work.executed, skipped: total.skipped + work.skipped };
             }
@@ -206,14 +206,10 @@ impl Bench {
         self.renderer.forget();
         self.renderer.instruments.plain = plain;
         let mut status = Status::default();
-        for region in self.regions(scene) {
+        for region in Region::tiles(scene.size) {
             status = self.renderer.draw(Frame { scene, region, purpose: Purpose::Picture }, |_| Ok(()))?;
         }
         Ok(status)
-    }
-
-    fn regions(&self, scene: &Scene) -> Vec<Region> {
-        vec![Region::whole(scene)] // TILES
     }
 }
 

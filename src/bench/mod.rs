@@ -7,7 +7,7 @@ mod statistics;
 mod suite;
 mod table;
 
-pub use compare::{Change, compare, read_cases};
+pub use compare::{compare, read_cases};
 pub use measure::Bench;
-pub use report::Report;
+pub use report::Latency;
 pub use suite::suite;

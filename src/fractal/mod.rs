@@ -15,4 +15,4 @@ pub use lattice::{Cell, Lattice};
 pub use orbit::{Demand, Ending, GUARD_BITS, Orbit, Start};
 pub use table::{Real, SKIP_TOLERANCE_EXPONENT, Table};
 pub use view::{View, Zoom};
-pub use wide::{Wide, WideComplex, power_of_two};
+pub use wide::{Wide, power_of_two};

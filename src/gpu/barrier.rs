@@ -14,6 +14,10 @@ pub(super) enum Use {
     CopySource,
     CopyTarget,
     HostRead,
+    /// A window's image: fresh from the swapchain, while the panel is drawn on it, and as it is handed back.
+    Acquired,
+    Attachment,
+    Present,
 }
 
 impl Use {
@@ -32,6 +36,13 @@ impl Use {
             Self::CopySource => (Stage::TRANSFER, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
             Self::CopyTarget => (Stage::TRANSFER, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
             Self::HostRead => (Stage::HOST, Access::HOST_READ, Layout::GENERAL),
+            Self::Acquired => (Stage::TRANSFER, Access::empty(), Layout::UNDEFINED),
+            Self::Attachment => (
+                Stage::COLOR_ATTACHMENT_OUTPUT,
+                Access::COLOR_ATTACHMENT_READ | Access::COLOR_ATTACHMENT_WRITE,
+                Layout::COLOR_ATTACHMENT_OPTIMAL,
+            ),
+            Self::Present => (Stage::BOTTOM_OF_PIPE, Access::empty(), Layout::PRESENT_SRC_KHR),
         }
     }
 }

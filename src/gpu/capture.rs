@@ -20,18 +20,28 @@ impl Capture {
         api::Api::attach().is_some()
     }
 
-    /// Call this once the device is open.
-    pub fn start(target: &Path) -> Result<Self> {
-        let mut api = api::Api::attach().ok_or_else(|| {
+    /// Outside RenderDoc this fails, and gives the command to use.
+    pub fn require() -> Result<()> {
+        Self::attach().map(drop)
+    }
+
+    fn attach() -> Result<api::Api> {
+        api::Api::attach().ok_or_else(|| {
             let words: Vec<String> =
                 std::env::args_os().map(|word| crate::text::shell_quoted(&word.to_string_lossy())).collect();
             Error::System(format!(
                 "a capture needs RenderDoc. Run this under it:\n  renderdoccmd capture -w {}",
                 words.join(" ")
             ))
-        })?;
+        })
+    }
+
+    /// Call this once the device is open.
+    pub fn start(target: &Path) -> Result<Self> {
+        let mut api = Self::attach()?;
         let parent = std::path::absolute(target).in_file(target)?.with_file_name("");
         let folder = tempfile::Builder::new().prefix(".deepglass-capture").tempdir_in(parent).in_file(target)?;
+        folder.path().to_str().ok_or_else(|| Error::file(target, "RenderDoc needs a path in UTF-8"))?;
         api.start(&folder.path().join("frame"));
         Ok(Self { api, target: target.to_owned(), folder })
     }

@@ -15,7 +15,7 @@ use super::resource::{Buffer, Filter, Image};
 use super::shaders::Shader;
 use super::shared_constants::TILE_SIDE;
 use super::submitter::{MAX_PASSES, SCRATCH_BYTES, Submitter};
-use super::timing::{self, PassTime};
+use super::timing::PassTime;
 use crate::error::{Error, Result};
 
 /// The largest alignment that a device may demand of a uniform block.
@@ -64,6 +64,8 @@ pub struct Finished {
 pub struct Commands<'s, 'r> {
     pub(super) device: &'s Device,
     pub(super) raw: vk::CommandBuffer,
+    /// For a window's frame: what transfers wait for, and what to signal at the end.
+    pub(super) semaphores: Option<[vk::Semaphore; 2]>,
     submitter: &'s mut Submitter,
     labels: Vec<&'static str>,
     uniform_bytes: usize,
@@ -84,6 +86,7 @@ impl Gpu {
         let mut commands = Commands {
             device,
             raw: submitter.begin(device)?,
+            semaphores: None,
             submitter: &mut submitter,
             labels: Vec::new(),
             uniform_bytes: 0,
@@ -94,13 +97,13 @@ impl Gpu {
         record(&mut commands)?;
         // SAFETY: the buffer is recording, and no pass is open.
         unsafe { barrier::record(&device.raw, commands.raw, None, Use::Work, Use::HostRead) };
-        let Commands { labels, read_back_words, cold, .. } = commands;
+        let Commands { labels, read_back_words, cold, semaphores, .. } = commands;
 
         let start = Instant::now();
-        submitter.submit_and_wait(device)?;
+        submitter.submit_and_wait(device, semaphores)?;
         let wall_time = start.elapsed();
         for (label, time) in labels.iter().zip(submitter.pass_times(device, labels.len(), wall_time)?) {
-            timing::tally(&mut submitter.totals, label, time);
+            PassTime { label, count: 1, time }.add_to(&mut submitter.totals);
         }
         let bytes = &submitter.read_back.memory.mapped_slice().unwrap_or_default()[..4 * read_back_words];
         Ok(Finished { wall_time, cold, words: bytemuck::pod_collect_to_vec(bytes) })
@@ -152,6 +155,20 @@ impl<'r> Commands<'_, 'r> {
         // SAFETY: every image may be a transfer target.
         self.image_pass("clear", image, Use::CopyTarget, |device, raw, layout| unsafe {
             device.cmd_clear_color_image(raw, image.raw, layout, &value, &whole)
+        });
+    }
+
+    /// Copies one plane into another of the same size and format.
+    pub fn copy(&mut self, source: &'r Image, target: &'r Image) {
+        assert!((source.shape(), source.format()) == (target.shape(), target.format()) && source.raw != target.raw);
+        let (layer, size) = (super::resource::FIRST_LAYER, source.size());
+        let extent = vk::Extent3D { width: size.x, height: size.y, depth: 1 };
+        let region = vk::ImageCopy::default().src_subresource(layer).dst_subresource(layer).extent(extent);
+        // SAFETY: the two are distinct and alike, as checked above, and the source returns to its layout.
+        self.image_pass("copy", target, Use::CopyTarget, |device, raw, layout| unsafe {
+            barrier::record(device, raw, Some(source.raw), Use::Work, Use::CopySource);
+            device.cmd_copy_image(raw, source.raw, Use::CopySource.layout(), target.raw, layout, &[region]);
+            barrier::record(device, raw, Some(source.raw), Use::CopySource, Use::Work);
         });
     }
 

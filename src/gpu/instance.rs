@@ -132,7 +132,11 @@ unsafe extern "system" fn on_message(
 ) -> vk::Bool32 {
     // SAFETY: the layer passes valid data, and `faults` is the counter that `listen_to_validation` registered.
     let (message, faults) = unsafe { ((*data).message_as_c_str(), &*faults.cast::<AtomicUsize>()) };
-    eprintln!("validation: {}", message.unwrap_or_default().to_string_lossy());
-    faults.fetch_add(1, Relaxed);
+    let message = message.unwrap_or_default().to_string_lossy();
+    // A window may change size between our query and the layer's own. No program can prevent that race.
+    if !message.contains("VUID-VkSwapchainCreateInfoKHR-imageExtent-01274") {
+        eprintln!("validation: {message}");
+        faults.fetch_add(1, Relaxed);
+    }
     vk::FALSE
 }

@@ -17,20 +17,23 @@ mod commands;
 mod device;
 mod instance;
 mod pipeline;
+mod presenter;
 mod resource;
 pub mod shaders;
 pub mod shared_constants;
 mod simulation;
 mod submitter;
+mod swapchain;
 mod timing;
 mod transfer;
 
 use ash::vk;
 
-pub use abilities::{Abilities, DeviceKind, Identity, list_devices};
+pub use abilities::{DeviceKind, list_devices};
 pub use capture::Capture;
-pub use commands::{Binding, Commands, Dispatch, Finished, tiles_over};
+pub use commands::{Binding, Commands, Dispatch, tiles_over};
 pub use device::{Gpu, GpuRequest};
+pub use presenter::Presenter;
 pub use resource::{Buffer, Filter, Format, Image, Shape};
 pub(crate) use shaders::shader_block;
 pub use timing::PassTime;

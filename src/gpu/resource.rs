@@ -15,7 +15,6 @@ pub enum Format {
     R16Float,
     R32Float,
     R32Uint,
-    Rg32Float,
     Rgba8Unorm,
     Rgba16Float,
     Rgba32Float,
@@ -29,7 +28,7 @@ impl Format {
             Self::R16Float => (vk::Format::R16_SFLOAT, 2),
             Self::R32Float => (vk::Format::R32_SFLOAT, 4),
             Self::R32Uint => (vk::Format::R32_UINT, 4),
-            Self::Rg32Float => (vk::Format::R32G32_SFLOAT, 8),
+
             Self::Rgba8Unorm => (vk::Format::R8G8B8A8_UNORM, 4),
             Self::Rgba16Float => (vk::Format::R16G16B16A16_SFLOAT, 8),
             Self::Rgba32Float => (vk::Format::R32G32B32A32_SFLOAT, 16),
@@ -149,6 +148,13 @@ pub(super) const WHOLE_IMAGE: vk::ImageSubresourceRange = vk::ImageSubresourceRa
     level_count: 1,
     base_array_layer: 0,
     layer_count: vk::REMAINING_ARRAY_LAYERS,
+};
+
+pub(super) const FIRST_LAYER: vk::ImageSubresourceLayers = vk::ImageSubresourceLayers {
+    aspect_mask: vk::ImageAspectFlags::COLOR,
+    mip_level: 0,
+    base_array_layer: 0,
+    layer_count: 1,
 };
 
 impl Image {

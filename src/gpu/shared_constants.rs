@@ -61,4 +61,15 @@ shared! {
     SPREAD_LOG = 2;
     TONE_NEAR_EDGE = 1 << 24;
     TONE_INSIDE = 1 << 25;
+
+    MODE_XRAY = 0;
+    MODE_MIP = 1;
+    MODE_MINIP = 2;
+    MODE_AVERAGE = 3;
+    MODE_DVR = 4;
+    MODE_ISO = 5;
+    MODE_SLICE = 6;
+    /// In a volume's tables, by value and by the gradient's length.
+    LOOKUP_ENTRIES = 4096;
+    GRADIENT_ENTRIES = 1024;
 }

@@ -15,6 +15,8 @@ pub(super) struct Simulation {
     minimum_limits: bool,
     /// Makes a software device take the kernels tuned for hardware.
     discrete: bool,
+    /// Takes an sRGB swapchain, as if there were no other.
+    pub srgb_window: bool,
     pub submissions: Countdown,
     pub allocations: Countdown,
 }
@@ -45,12 +47,13 @@ impl FromStr for Simulation {
                 ("no-float-filter", _) => simulation.no_float_filter = true,
                 ("minimum-limits", _) => simulation.minimum_limits = true,
                 ("discrete", _) => simulation.discrete = true,
+                ("srgb-window", _) => simulation.srgb_window = true,
                 ("device-lost", Some(count)) => simulation.submissions = Countdown(Some(AtomicU64::new(count))),
                 ("out-of-memory", Some(count)) => simulation.allocations = Countdown(Some(AtomicU64::new(count))),
                 _ => {
                     return Err(Error::Usage(format!(
                         "DEEPGLASS_SIMULATE has no setting \"{word}\". Choose from no-f64, no-timestamps, \
-                         no-float-filter, minimum-limits, discrete, device-lost@N and out-of-memory@N"
+                         no-float-filter, minimum-limits, discrete, srgb-window, device-lost@N and out-of-memory@N"
                     )));
                 }
             }

@@ -12,7 +12,7 @@ use super::timing::{self, PassTime};
 use crate::error::Result;
 
 /// In one submission.
-pub(super) const MAX_PASSES: usize = 64;
+pub(super) const MAX_PASSES: usize = 96;
 /// For one submission's uniform blocks, and again for its read-backs.
 pub(super) const SCRATCH_BYTES: u64 = 256 << 10;
 /// Of one kind in one pass.
@@ -20,7 +20,7 @@ const MAX_BINDINGS: u32 = 8;
 
 #[derive(Default)]
 pub(super) struct Submitter {
-    pool: vk::CommandPool,
+    pub pool: vk::CommandPool,
     commands: vk::CommandBuffer,
     fence: vk::Fence,
     pub queries: vk::QueryPool,
@@ -75,17 +75,20 @@ impl Submitter {
         Ok(self.commands)
     }
 
-    pub fn submit_and_wait(&mut self, device: &Device) -> Result<()> {
+    pub fn submit_and_wait(&mut self, device: &Device, semaphores: Option<[vk::Semaphore; 2]>) -> Result<()> {
         let buffers = [self.commands];
+        let mut info = vk::SubmitInfo::default().command_buffers(&buffers);
+        if let Some(pair) = &semaphores {
+            info = info
+                .wait_semaphores(&pair[..1])
+                .wait_dst_stage_mask(&[vk::PipelineStageFlags::TRANSFER])
+                .signal_semaphores(&pair[1..]);
+        }
         // SAFETY: the buffer is recording, the fence is not pending, and our lock guards the queue.
         unsafe {
             device.raw.end_command_buffer(self.commands)?;
             device.raw.reset_fences(&[self.fence])?;
-            device.raw.queue_submit(
-                device.queue,
-                &[vk::SubmitInfo::default().command_buffers(&buffers)],
-                self.fence,
-            )?;
+            device.raw.queue_submit(device.queue, &[info], self.fence)?;
             device.raw.wait_for_fences(&[self.fence], true, u64::MAX)?;
         }
         Ok(())

@@ -11,14 +11,19 @@ pub struct PassTime {
     pub time: Duration,
 }
 
-/// Adds one pass to `totals`, which stay in order of first use.
-pub(super) fn tally(totals: &mut Vec<PassTime>, label: &'static str, time: Duration) {
-    match totals.iter_mut().find(|total| total.label == label) {
-        Some(total) => {
-            total.count += 1;
-            total.time += time;
+impl std::fmt::Display for PassTime {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{:18} {:8.2} ms in {}", self.label, self.time.as_secs_f64() * 1e3, self.count)
+    }
+}
+
+impl PassTime {
+    /// `totals` stay in order of first use.
+    pub fn add_to(self, totals: &mut Vec<Self>) {
+        match totals.iter_mut().find(|total| total.label == self.label) {
+            Some(total) => (total.count, total.time) = (total.count + self.count, total.time + self.time),
+            None => totals.push(self),
         }
-        None => totals.push(PassTime { label, count: 1, time }),
     }
 }
 

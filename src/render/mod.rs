@@ -1,5 +1,6 @@
 //! A scene becomes bounded dispatches into a storage image. The window, files and the benchmark all come through here.
 
+mod display;
 mod fractal;
 mod peak;
 mod volume;
@@ -13,7 +14,6 @@ pub use self::peak::multiply_add_rate;
 use self::volume::VolumePipeline;
 use crate::error::{Error, Result};
 use crate::gpu::{Format, Gpu, Image, Shape};
-use crate::progress::Progress;
 use crate::scene::{Scene, Subject};
 
 /// A rectangle of a scene's pixels. A pixel comes out the same in whichever region it is drawn.
@@ -29,6 +29,16 @@ impl Region {
 
     pub fn whole(scene: &Scene) -> Self {
         Self { origin: UVec2::ZERO, size: scene.size }
+    }
+
+    /// Tiles that cover a picture, in bands from the top, each from the left. Every device can draw them.
+    pub fn tiles(size: UVec2) -> impl Iterator<Item = Self> {
+        // Bands are whole blocks of the encoders that stream them.
+        let tile = UVec2::new(size.x.min(4000), ((4 << 20) / size.x.clamp(1050, 131_072)) & !15);
+        let corners = (0..size.y)
+            .step_by(tile.y as usize)
+            .flat_map(move |y| (0..size.x).step_by(tile.x as usize).map(move |x| UVec2::new(x, y)));
+        corners.map(move |origin| Self { origin, size: tile.min(size - origin) })
     }
 }
 
@@ -132,7 +142,9 @@ impl Renderer {
             (Subject::Fractal(fractal), Some(Pipeline::Fractal(pipeline))) => {
                 pipeline.begin(frame, fractal, self.instruments)
             }
-            (Subject::Volume(volume), Some(Pipeline::Volume(pipeline))) => pipeline.begin(frame, volume),
+            (Subject::Volume(volume), Some(Pipeline::Volume(pipeline))) => {
+                pipeline.begin(frame, volume, self.instruments)
+            }
             (subject, pipeline) => {
                 // The old pipeline's memory goes first.
                 *pipeline = None;
@@ -165,6 +177,16 @@ impl Renderer {
         }
     }
 
+    /// Draws one whole frame inside a RenderDoc capture.
+    pub fn capture(&mut self, scene: &Scene, path: &std::path::Path) -> Result<()> {
+        let capture = crate::gpu::Capture::start(path)?;
+        self.forget();
+        for region in Region::tiles(scene.size) {
+            self.draw(Frame { scene, region, purpose: Purpose::Picture }, |_| Ok(()))?;
+        }
+        capture.finish()
+    }
+
     /// Computes what all the frames of a zoom into `deepest` can share, which is its reference orbit. Returns the
     /// iteration limit that it needs.
     pub fn prepare(&mut self, deepest: &Scene, watch: impl FnMut(&Status) -> Result<()>) -> Result<u32> {
@@ -178,7 +200,8 @@ impl Renderer {
     pub fn forget(&mut self) {
         match &mut self.pipeline {
             Some(Pipeline::Fractal(pipeline)) => pipeline.forget(),
-            Some(Pipeline::Volume(_)) | None => {}
+            Some(Pipeline::Volume(pipeline)) => pipeline.forget(),
+            None => {}
         }
     }
 
@@ -190,7 +213,7 @@ impl Renderer {
         drawn?;
         match self.pipeline.as_ref().ok_or_else(no_frame)? {
             Pipeline::Fractal(pipeline) => Ok(pipeline.work()),
-            Pipeline::Volume(_) => Ok(Work::default()),
+            Pipeline::Volume(pipeline) => Ok(pipeline.work),
         }
     }
 

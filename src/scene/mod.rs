@@ -1,16 +1,25 @@
 //! The one value that says what to draw.
 
+mod file;
 mod fractal;
+mod import;
+mod open;
 mod palette;
 mod presets;
+mod settings;
+#[cfg(test)]
+mod tests;
 mod volume;
 
 use glam::UVec2;
 
 pub use fractal::{Colouring, ColouringMethod, FractalScene, Motion, Precision, Spread};
+pub use import::to_kfr;
+pub use open::{Opened, SCENE_KEY, open, png_text};
 pub use palette::Palette;
 pub use presets::{PRESETS, Preset};
-pub use volume::VolumeScene;
+pub use settings::Settings;
+pub use volume::{Axis, Mode, VolumeScene};
 
 use crate::error::{Error, Result};
 

@@ -1,20 +1,38 @@
 //! The scenes that need no file.
 
-use glam::dvec2;
+use std::sync::Arc;
 
-use super::{FractalScene, Palette, Scene, Subject};
-use crate::fractal::{Formula, View};
+use super::{Colouring, ColouringMethod, FractalScene, Motion, Palette, Scene, Spread, Subject, VolumeScene};
+use crate::fractal::{Family, Formula, View};
+use crate::volume::{Camera, Generated, TransferPreset};
 
 pub struct Preset {
     pub name: &'static str,
-    pub summary: &'static str,
-    /// May take a second, for a generated volume.
+    /// May take a moment, for a generated volume.
     pub build: fn() -> Scene,
 }
 
+const SPIRAL: &str = "-0.743643887037158704752191506114774,0.131825904205311970493132056385139";
+
 pub const PRESETS: &[Preset] = &[
-    Preset { name: "mandelbrot", summary: "The whole Mandelbrot set", build: mandelbrot },
-    Preset { name: "julia", summary: "The Julia set of -0.70176 - 0.3842i", build: julia },
+    Preset { name: "mandelbrot", build: || place(Family::Mandelbrot, "-0.5,0", "1.5").into() },
+    Preset { name: "julia", build: || julia("-0.70176,-0.3842", "deep") },
+    Preset { name: "seahorse", build: seahorse },
+    Preset { name: "julia-dragon", build: || julia("-0.735,-0.3071", "dusk") },
+    Preset { name: "julia-spirals", build: || julia("-0.735,0.1179", "ice") },
+    Preset { name: "julia-cauliflower", build: || julia("0.29,-0.0071", "forest") },
+    Preset {
+        name: "burning-ship",
+        build: || coloured(upright(place(Family::BurningShip, "-0.45,-0.5", "1.4")), "fire"),
+    },
+    Preset { name: "tricorn", build: || coloured(place(Family::Tricorn, "-0.3,0", "1.05"), "dusk") },
+    Preset { name: "sierpinski", build: || figure(Family::Sierpinski, "0,0.3", "1.35") },
+    Preset { name: "koch", build: || figure(Family::Koch, "0,-0.134", "1.05") },
+    Preset { name: "deep-spiral", build: || place(Family::Mandelbrot, SPIRAL, "1e13").into() },
+    Preset { name: "deep-jewel", build: || coloured(place(Family::Mandelbrot, SPIRAL, "2e25"), "dusk") },
+    Preset { name: "deep-dendrite", build: deep_dendrite },
+    Preset { name: "phantom", build: || VolumeScene::new(Arc::new(Generated::Phantom.scan())).into() },
+    Preset { name: "mandelbulb", build: mandelbulb },
 ];
 
 impl Preset {
@@ -29,11 +47,57 @@ impl From<FractalScene> for Scene {
     }
 }
 
-fn mandelbrot() -> Scene {
-    FractalScene::new(Formula::MANDELBROT, View::new(dvec2(-0.5, 0.0).into(), 1.5.into())).into()
+impl From<VolumeScene> for Scene {
+    fn from(volume: VolumeScene) -> Self {
+        Self { size: Self::DEFAULT_SIZE, samples: 4, palette: Palette::grey(), subject: Subject::Volume(volume) }
+    }
 }
 
-fn julia() -> Scene {
-    let view = View::new(Default::default(), 1.6.into());
-    FractalScene { julia: Some(dvec2(-0.70176, -0.3842).into()), ..FractalScene::new(Formula::MANDELBROT, view) }.into()
+fn place(family: Family, centre: &str, zoom: &str) -> FractalScene {
+    let view = View::new(centre.parse().unwrap_or_default(), zoom.parse().unwrap_or(1.0.into()));
+    FractalScene::new(Formula { family, power: 2 }, view)
+}
+
+fn coloured(fractal: FractalScene, palette: &str) -> Scene {
+    Scene { palette: Palette::named(palette).unwrap_or_default(), ..fractal.into() }
+}
+
+/// The ship floats with the imaginary axis down.
+fn upright(mut fractal: FractalScene) -> FractalScene {
+    fractal.view.mirrored = true;
+    fractal
+}
+
+fn julia(constant: &str, palette: &str) -> Scene {
+    coloured(FractalScene { julia: constant.parse().ok(), ..place(Family::Mandelbrot, "0,0", "1.6") }, palette)
+}
+
+fn figure(family: Family, centre: &str, zoom: &str) -> Scene {
+    let colouring = Colouring {
+        spread: Spread::Linear,
+        density: 0.03,
+        offset: -0.03,
+        interior: [250, 244, 225],
+        ..Colouring::default()
+    };
+    FractalScene { colouring, ..place(family, centre, zoom) }.into()
+}
+
+fn seahorse() -> Scene {
+    let colouring = Colouring { spread: Spread::Linear, density: 0.15 / std::f64::consts::TAU, ..Colouring::default() };
+    let start = place(Family::Mandelbrot, "-0.745,0.186", "2");
+    coloured(FractalScene { iterations: Some(512), motion: Some(Motion::Seahorse), colouring, ..start }, "cosine")
+}
+
+fn deep_dendrite() -> Scene {
+    let colouring = Colouring::default().with_method(ColouringMethod::Distance);
+    FractalScene { colouring, ..place(Family::Mandelbrot, "0,1", "1e1000") }.into()
+}
+
+fn mandelbulb() -> Scene {
+    let mut volume = VolumeScene::new(Arc::new(Generated::Mandelbulb.scan()));
+    TransferPreset::find("mri").into_iter().for_each(|preset| volume.use_preset(preset));
+    volume.transfer.colours = vec![[200.0, 0.95, 0.75, 0.35], [650.0, 1.0, 0.85, 0.5], [850.0, 0.8, 0.25, 0.15]];
+    volume.camera = Camera { azimuth: 20.0, elevation: 25.0, magnify: 1.6, ..Camera::default() };
+    volume.into()
 }

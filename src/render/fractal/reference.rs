@@ -1,7 +1,7 @@
 //! Gets a reference table onto the device: computed on a thread of its own, and kept while it serves the view.
 
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+
 use std::time::Duration;
 
 use glam::{UVec3, UVec4};
@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::fractal::{Demand, Ending, GUARD_BITS, Orbit, Point, Real, SKIP_TOLERANCE_EXPONENT, Start, Table, Wide};
 use crate::gpu::shared_constants::{SKIP_UNIT, TABLE_HEIGHT, TABLE_WIDTH};
 use crate::gpu::{Format, Gpu, Image, Shape};
-use crate::progress::Progress;
+use crate::progress::{Progress, Task};
 
 /// Errors grow with a pixel's distance from the reference, so it may lie only this many view radii away.
 const REACH: f64 = 8.0;
@@ -53,8 +53,7 @@ struct Computed {
 
 struct Worker {
     need: Need,
-    progress: Progress,
-    result: Receiver<Result<Computed>>,
+    task: Task<Computed>,
 }
 
 #[derive(Default)]
@@ -183,21 +182,10 @@ impl ReferenceTable {
 
 impl Worker {
     fn start(need: Need, max_steps: u32) -> Result<Self> {
-        let (sender, result) = channel();
-        let worker = Self { need: need.clone(), progress: Progress::default(), result };
-        let progress = worker.progress.clone();
-        std::thread::Builder::new()
-            .name("reference orbit".into())
-            // Nobody listens once the work is cancelled.
-            .spawn(move || sender.send(need.compute(max_steps, &progress)).ok())
-            .map_err(|error| Error::System(format!("no thread could be started for the reference orbit: {error}")))?;
-        Ok(worker)
-    }
-}
-
-impl Drop for Worker {
-    fn drop(&mut self) {
-        self.progress.cancel();
+        Ok(Self {
+            need: need.clone(),
+            task: Task::start("reference orbit", move |progress| need.compute(max_steps, progress))?,
+        })
     }
 }
 
@@ -216,17 +204,16 @@ impl References {
             Some(worker) => worker,
             None => Worker::start(need.clone(), need.max_steps(gpu))?,
         };
-        match worker.result.recv_timeout(patience) {
-            Ok(computed) => {
+        match worker.task.wait(patience) {
+            Some(computed) => {
                 self.ready = None;
                 self.ready = Some(Arc::new(ReferenceTable::upload(gpu, worker.need.clone(), computed?)?));
                 self.get(gpu, need, Duration::ZERO)
             }
-            Err(RecvTimeoutError::Timeout) => {
+            None => {
                 self.worker = Some(worker);
                 Ok(None)
             }
-            Err(RecvTimeoutError::Disconnected) => Err(Error::System("the reference orbit's thread stopped".into())),
         }
     }
 
@@ -236,6 +223,6 @@ impl References {
     }
 
     pub fn fraction(&self) -> f32 {
-        self.worker.as_ref().map_or(0.0, |worker| worker.progress.fraction())
+        self.worker.as_ref().map_or(0.0, |worker| worker.task.progress.fraction())
     }
 }

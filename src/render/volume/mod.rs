@@ -1,40 +1,270 @@
-//! The volume pipeline.
+//! The volume pipeline. Each pass sends one ray through every pixel, in bands of rows, and blends it into the canvas.
 
-use std::time::Duration;
+mod guides;
+mod march;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod texture;
 
-use super::{Frame, Measure, Status, new_canvas};
-use crate::error::Result;
-use crate::gpu::{Gpu, Image};
-use crate::scene::VolumeScene;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::{UVec2, Vec2, Vec4};
+
+use self::march::Marcher;
+use self::tables::Tables;
+use self::texture::{EMPTY, Texture};
+use super::{Frame, Instruments, Purpose, Region, Status, Work, new_canvas, no_frame};
+use crate::error::{Error, Result};
+use crate::gpu::shared_constants::TILE_SIDE;
+use crate::gpu::{Binding, Buffer, DeviceKind, Dispatch, Filter, Gpu, Image, shader_block, shaders};
+use crate::progress::Task;
+use crate::scene::{Mode, Palette, VolumeScene};
+use crate::volume::Scan;
+
+/// What a moving volume's picture may take.
+const PREVIEW_TIME: Duration = Duration::from_millis(14);
+const LONGEST_SLICE: Duration = Duration::from_millis(30);
+
+shader_block! {
+    struct Band {
+        corner: Vec2,
+        first_row: u32,
+        end_row: u32,
+        stride: u32,
+        weight: f32,
+        phase: f32,
+        pass: u32,
+    }
+}
+
+struct Job {
+    volume: VolumeScene,
+    size: UVec2,
+    samples: u32,
+    palette: Palette,
+    region: Region,
+    purpose: Purpose,
+    instruments: Instruments,
+}
+
+impl Job {
+    /// A slice's numbers are its voxels' own.
+    fn is_nearest(&self) -> bool {
+        self.volume.nearest || (self.volume.mode == Mode::Slice && self.purpose == Purpose::Numbers)
+    }
+}
+
+/// How far a frame has come.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    /// Pixels between rays. Above 1 in a preview, which comes before pass 0.
+    stride: u32,
+    pass: u32,
+    /// Of rays.
+    row: u32,
+}
 
 pub struct VolumePipeline {
     gpu: Gpu,
-    canvas: Option<Image>,
+    upload: Option<(Arc<Scan>, Task<Texture>)>,
+    loaded: Option<(Texture, Tables)>,
+    canvas: Image,
+    /// The canvas with guides on it.
+    annotated: Option<Image>,
+    counter: Buffer,
+    job: Option<Job>,
+    place: Place,
+    /// Over the last whole pass, and of the one in progress.
+    rays_per_second: f64,
+    pass_time: Duration,
+    pub work: Work,
 }
 
 impl VolumePipeline {
     pub fn new(gpu: &Gpu) -> Result<Self> {
-        Ok(Self { gpu: gpu.clone(), canvas: None })
+        Ok(Self {
+            gpu: gpu.clone(),
+            upload: None,
+            loaded: None,
+            canvas: new_canvas(gpu, "volume canvas", Region { origin: UVec2::ZERO, size: UVec2::ONE })?,
+            annotated: None,
+            counter: gpu.buffer("sample counter", 4)?,
+            job: None,
+            place: Place::default(),
+            rays_per_second: 2e6,
+            pass_time: Duration::ZERO,
+            work: Work::default(),
+        })
     }
 
-    pub fn begin(&mut self, frame: Frame, _: &VolumeScene) -> Result<()> {
-        let canvas = self.canvas.insert(new_canvas(&self.gpu, "volume canvas", frame.region)?);
-        self.gpu.run(|commands| {
-            commands.clear(canvas, [0.0, 0.05, 0.2, 1.0]);
-            Ok(())
-        })?;
+    pub fn begin(&mut self, frame: Frame, volume: &VolumeScene, instruments: Instruments) -> Result<()> {
+        let Frame { scene, region, purpose } = frame;
+        if purpose == Purpose::Numbers && !volume.mode.has_values() {
+            return Err(Error::Usage("only the modes mip, minip, average and slice have numbers. Add --mode".into()));
+        }
+        self.loaded.take_if(|(texture, _)| texture.scan != volume.scan);
+        if self.loaded.is_none() && self.upload.as_ref().is_none_or(|(scan, _)| *scan != volume.scan) {
+            let (gpu, scan) = (self.gpu.clone(), volume.scan.clone());
+            self.upload =
+                Some((scan.clone(), Task::start("upload", move |progress| Texture::upload(&gpu, scan, progress))?));
+        }
+        if self.canvas.size() != region.size {
+            self.canvas = new_canvas(&self.gpu, "volume canvas", region)?;
+            self.gpu.run(|commands| {
+                commands.clear(&self.canvas, [0.0; 4]);
+                Ok(())
+            })?;
+        }
+        let has_guides = volume.guides && purpose != Purpose::Numbers;
+        self.annotated.take_if(|image| !has_guides || image.size() != region.size);
+        if has_guides && self.annotated.is_none() {
+            self.annotated = Some(new_canvas(&self.gpu, "volume canvas with guides", region)?);
+        }
+        let affordable = self.rays_per_second * PREVIEW_TIME.as_secs_f64();
+        let coarseness = (f64::from(region.size.element_product()) / affordable).sqrt().ceil() as u32;
+        self.place =
+            Place { stride: if purpose == Purpose::Screen { coarseness.clamp(1, 16) } else { 1 }, pass: 0, row: 0 };
+        (self.work, self.pass_time) = Default::default();
+        let samples = if purpose == Purpose::Numbers { 1 } else { scene.samples };
+        self.job = Some(Job {
+            volume: volume.clone(),
+            size: scene.size,
+            samples,
+            palette: scene.palette.clone(),
+            region,
+            purpose,
+            instruments,
+        });
         Ok(())
     }
 
-    pub fn advance(&mut self, _: Duration) -> Result<Status> {
-        Ok(Status { finished: true, ..Status::default() })
+    pub fn advance(&mut self, budget: Duration) -> Result<Status> {
+        let deadline = Instant::now() + budget;
+        let job = self.job.take().ok_or_else(no_frame)?;
+        let status = self.work_on(&job, deadline);
+        self.job = Some(job);
+        status
+    }
+
+    fn work_on(&mut self, job: &Job, deadline: Instant) -> Result<Status> {
+        if let Some((_, task)) = &self.upload {
+            let Some(texture) = task.wait(deadline.saturating_duration_since(Instant::now())).transpose()? else {
+                return Ok(Status { stage: "uploading", fraction: task.progress.fraction(), ..Status::default() });
+            };
+            let tables = Tables::new(&self.gpu, &texture)?;
+            (self.loaded, self.upload) = (Some((texture, tables)), None);
+        }
+        let (texture, tables) = self.loaded.as_mut().ok_or_else(no_frame)?;
+        tables.update(&self.gpu, texture, &job.volume, &job.palette)?;
+        let marcher = Marcher::new(job, texture, tables);
+        let warning = texture.warning.clone().or(marcher.warning.clone());
+
+        while self.place.pass < job.samples {
+            // A window's first picture is never shown half drawn, and never waits for a finer one.
+            let is_first = job.purpose == Purpose::Screen && self.place.stride > 1;
+            let left = if is_first { LONGEST_SLICE } else { deadline.saturating_duration_since(Instant::now()) };
+            self.march_band(job, &marcher, left.min(LONGEST_SLICE))?;
+            if if is_first { self.place.stride == 1 } else { Instant::now() >= deadline } {
+                break;
+            }
+        }
+        let finished = self.place.pass == job.samples;
+        if let Some(annotated) = self.annotated.as_ref().filter(|_| finished || job.purpose == Purpose::Screen) {
+            self.gpu.run(|commands| {
+                commands.copy(&self.canvas, annotated);
+                guides::draw(commands, job, annotated)
+            })?;
+        }
+        Ok(Status {
+            finished,
+            fraction: (self.place.pass as f32 + self.place.row as f32 / job.region.size.y as f32) / job.samples as f32,
+            stage: if finished { "finished" } else { "marching" },
+            method: "ray marching",
+            iterations: None,
+            warning,
+        })
+    }
+
+    /// Runs one dispatch, of about `target`.
+    fn march_band(&mut self, job: &Job, marcher: &Marcher, target: Duration) -> Result<()> {
+        let (texture, tables) = self.loaded.as_ref().ok_or_else(no_frame)?;
+        let Place { stride, pass, row } = self.place;
+        let rays = job.region.size.map(|side| side.div_ceil(stride));
+        // Even if no ray skips or ends early, a dispatch stays far below any watchdog.
+        let most_samples = if self.gpu.identity().kind == DeviceKind::Discrete { 2e9 } else { 2e8 };
+        let affordable = (self.rays_per_second * target.as_secs_f64()).min(most_samples / marcher.steps);
+        let rows = (affordable as u32 / rays.x).max(1).next_multiple_of(TILE_SIDE).min(rays.y - row);
+        let within = if stride > 1 { Vec2::splat(stride as f32 / 2.0) } else { sample_position(pass, job.samples) };
+        let band = Band {
+            corner: job.region.origin.as_vec2() - job.size.as_vec2() / 2.0 + within,
+            first_row: row,
+            end_row: row + rows,
+            stride,
+            weight: 1.0 / (pass + 1) as f32,
+            phase: (pass as f32 * 0.618_034).fract(),
+            pass,
+        };
+        let filter = if texture.by_hand || job.is_nearest() { Filter::Nearest } else { Filter::Linear };
+        let mut constants = marcher.constants.clone();
+        constants.push(("PREVIEW", (stride > 1).into()));
+        let finished = self.gpu.run(|commands| {
+            commands.zero(&self.counter, 1);
+            commands.dispatch(&Dispatch {
+                label: if stride > 1 { "volume preview" } else { "volume march" },
+                shader: &shaders::VOLUME_MARCH,
+                constants: &constants,
+                bindings: &[
+                    Binding::Uniform(bytemuck::bytes_of(&marcher.parameters)),
+                    Binding::Texture(&texture.image, filter),
+                    Binding::Texture(&tables.skips, Filter::Nearest),
+                    Binding::Texture(&tables.lookup, Filter::Nearest),
+                    Binding::Texture(&tables.gradient_lookup, Filter::Nearest),
+                    Binding::StorageImage(&self.canvas),
+                    Binding::Buffer(&self.counter),
+                ],
+                push: bytemuck::bytes_of(&band),
+                // Columns of tiles, so that a software driver's threads get a side each, and not a top and a bottom.
+                groups: glam::uvec3(rows.div_ceil(TILE_SIDE), rays.x.div_ceil(TILE_SIDE), 1),
+            })?;
+            commands.read_back(&self.counter, 1);
+            Ok(())
+        })?;
+        self.work.executed += u64::from(finished.words[0]);
+        let expected = Duration::from_secs_f64(f64::from(rows * rays.x) / self.rays_per_second);
+        self.pass_time += if finished.cold { expected } else { finished.wall_time };
+        self.place.row += rows;
+        if self.place.row == rays.y {
+            let seconds = std::mem::take(&mut self.pass_time).as_secs_f64().max(1e-6);
+            self.rays_per_second = f64::from(rays.element_product()) / seconds;
+            self.place = Place { stride: 1, pass: pass + u32::from(stride == 1), row: 0 };
+        }
+        Ok(())
+    }
+
+    pub fn forget(&mut self) {
+        self.loaded.iter_mut().for_each(|(_, tables)| tables.forget());
     }
 
     pub fn canvas(&self) -> Option<&Image> {
-        self.canvas.as_ref()
+        self.job.as_ref().map(|_| self.annotated.as_ref().filter(|_| self.loaded.is_some()).unwrap_or(&self.canvas))
     }
 
     pub fn values(&self) -> Result<Vec<f32>> {
-        Ok(Vec::new())
+        let units = self.loaded.as_ref().ok_or_else(no_frame)?.0.units;
+        let value = |pixel: Vec4| {
+            if pixel.x < EMPTY / 2.0 { f32::NAN } else { (f64::from(pixel.x) * units.scale + units.offset) as f32 }
+        };
+        Ok(self.gpu.read_image(&self.canvas)?.into_iter().map(value).collect())
     }
+}
+
+/// A regular grid within the pixel, taken in an order that covers it evenly from the start.
+fn sample_position(pass: u32, samples: u32) -> Vec2 {
+    let cell = (0..samples.ilog2() / 2).fold(UVec2::ZERO, |cell, level| {
+        let quadrant = pass >> (2 * level);
+        2 * cell + UVec2::new(quadrant & 1, (quadrant ^ quadrant >> 1) & 1)
+    });
+    (cell.as_vec2() + 0.5) / samples.isqrt() as f32
 }

@@ -46,9 +46,9 @@ impl Tally {
     pub fn of(voxels: &Voxels) -> Self {
         fn whole<T: Copy + Ord + Into<i64>>(values: &[T]) -> Tally {
             let Some(&first) = values.first() else { return Tally::EMPTY };
-            let (min, max, sum) = values
-                .iter()
-                .fold((first, first, 0), |(min, max, sum), &value| (min.min(value), max.max(value), sum + value.into()));
+            let (min, max, sum) = values.iter().fold((first, first, 0), |(min, max, sum), &value| {
+                (min.min(value), max.max(value), sum + value.into())
+            });
             Tally { min: min.into() as f64, max: max.into() as f64, sum: sum as f64, count: values.len() as u64 }
         }
         let single = |&value: &f32| Self { min: value.into(), max: value.into(), sum: value.into(), count: 1 };
@@ -120,6 +120,8 @@ impl Info {
 }
 
 pub(super) fn orientation_code(axes: DMat3) -> String {
-    let letter = |(column, axis): (usize, usize)| [['L', 'R'], ['P', 'A'], ['S', 'I']][axis][usize::from(axes.col(column)[axis] < 0.0)];
+    let letter = |(column, axis): (usize, usize)| {
+        [['L', 'R'], ['P', 'A'], ['S', 'I']][axis][usize::from(axes.col(column)[axis] < 0.0)]
+    };
     principal_axes(axes).into_iter().enumerate().map(letter).collect()
 }

@@ -86,7 +86,8 @@ fn description(fields: &Fields, axes: usize) -> Outcome<Description> {
         let numbers = fields.numbers(name)?.filter(|numbers| numbers.len() >= count);
         Ok(Some(numbers.ok_or_else(|| format!("its \"{name}\" needs {count} numbers"))?))
     };
-    let vector = |numbers: &[f64], third: f64| DVec3::new(numbers[0], numbers[1], if axes > 2 { numbers[2] } else { third });
+    let vector =
+        |numbers: &[f64], third: f64| DVec3::new(numbers[0], numbers[1], if axes > 2 { numbers[2] } else { third });
     let spacing = numbers(&["ElementSpacing", "ElementSize"], axes.min(3))?.map(|numbers| vector(&numbers, numbers[0]));
     let Some(matrix) = numbers(&["TransformMatrix", "Rotation", "Orientation"], axes * axes)? else {
         return Ok(Description::bare("MetaImage").with_spacing(spacing));

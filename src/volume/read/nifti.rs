@@ -143,7 +143,13 @@ impl Header {
             _ => 1.0,
         };
         let spacing = self.vector(76, 104, [1, 2, 3]).map(|size| if size == 0.0 { 1.0 } else { size.abs() });
-        let format = if self.is_version_2 { "NIfTI-2" } else if is_nifti { "NIfTI-1" } else { "Analyze" };
+        let format = if self.is_version_2 {
+            "NIfTI-2"
+        } else if is_nifti {
+            "NIfTI-1"
+        } else {
+            "Analyze"
+        };
         let mut about = Description::bare(format).with_spacing(Some(spacing * millimetres));
 
         let (slope, intercept) = (self.real(112, 176, 0), self.real(112, 176, 1));
@@ -168,6 +174,7 @@ impl Header {
         let turn = DQuat::from_vec4(vector.extend((1.0 - vector.length_squared()).max(0.0).sqrt())).normalize();
         let handedness = if self.real(76, 104, 0) < 0.0 { -1.0 } else { 1.0 };
         let axes = DMat3::from_quat(turn) * DMat3::from_diagonal(spacing * dvec3(1.0, 1.0, handedness));
-        (self.field((252, 2), (344, 4)) > 0).then(|| DAffine3::from_mat3_translation(axes, self.vector(256, 352, [3, 4, 5])))
+        (self.field((252, 2), (344, 4)) > 0)
+            .then(|| DAffine3::from_mat3_translation(axes, self.vector(256, 352, [3, 4, 5])))
     }
 }

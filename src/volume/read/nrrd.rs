@@ -34,7 +34,8 @@ pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
         "bzip2" | "bz2" => Encoding::Bzip2,
         other => return Err(format!("its encoding {} is not supported", excerpt(other)).into()),
     };
-    let (skipped_lines, skipped_bytes) = (fields.number("line skip")?.unwrap_or(0), fields.number("byte skip")?.unwrap_or(0));
+    let (skipped_lines, skipped_bytes) =
+        (fields.number("line skip")?.unwrap_or(0), fields.number("byte skip")?.unwrap_or(0));
     let axes = Axes::of(&fields)?;
     let layout = axes.layout(&fields, encoding)?;
     DataFiles { files, start, skipped_lines, skipped_bytes, encoding }.read(layout, axes.description(&fields)?, request)
@@ -45,7 +46,9 @@ fn parse(lines: &mut impl Iterator<Item = Line>) -> Outcome<(Fields, Option<u64>
     let (mut fields, mut end) = (Fields::default(), None);
     for Line { text, end: line_end } in lines {
         let field = text.split_once(':');
-        let is_key = field.is_some_and(|(name, value)| value.starts_with('=') && name.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' '));
+        let is_key = field.is_some_and(|(name, value)| {
+            value.starts_with('=') && name.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' ')
+        });
         let is_known = field.is_some_and(|(name, _)| FIELDS.split(' ').any(|known| known == normalised(name)));
         match field {
             _ if text.is_empty() => end = end.or(Some(line_end)),
@@ -55,7 +58,9 @@ fn parse(lines: &mut impl Iterator<Item = Line>) -> Outcome<(Fields, Option<u64>
             Some((name, value)) => {
                 end = None;
                 fields.insert(name, value);
-                if normalised(name) == "datafile" && value.split_whitespace().next().is_some_and(|word| word.eq_ignore_ascii_case("LIST")) {
+                if normalised(name) == "datafile"
+                    && value.split_whitespace().next().is_some_and(|word| word.eq_ignore_ascii_case("LIST"))
+                {
                     break;
                 }
             }

@@ -126,9 +126,9 @@ impl Collector {
     pub fn append(&mut self, more: Voxels) -> Outcome<()> {
         fn extend<T: Copy>(all: &mut Vec<T>, more: &[T], total: usize) -> Outcome<()> {
             if all.capacity() - all.len() < more.len() {
-                all.try_reserve_exact(all.len().min(total.saturating_sub(all.len())).max(more.len())).map_err(|_| {
-                    format!("there is not enough memory for its {} MiB of voxels", (total * size_of::<T>()) >> 20)
-                })?;
+                all.try_reserve_exact(all.len().min(total.saturating_sub(all.len())).max(more.len())).map_err(
+                    |_| format!("there is not enough memory for its {} MiB of voxels", (total * size_of::<T>()) >> 20),
+                )?;
             }
             all.extend_from_slice(more);
             Ok(())

@@ -45,11 +45,14 @@ pub fn read(folder: &Path, request: &Request) -> Outcome<(Volume, Info)> {
     let dims = checked_dims([first.size.x.into(), first.size.y.into(), images.len() as u64])?;
     let checked = |index: usize| -> Outcome<Voxels> {
         let slice = decode(index)?;
-        let describe = |slice: &Slice| format!("{} x {} pixels of {} bits", slice.size.x, slice.size.y, 8 * slice.sample.bytes());
+        let describe =
+            |slice: &Slice| format!("{} x {} pixels of {} bits", slice.size.x, slice.size.y, 8 * slice.sample.bytes());
         if (slice.size, slice.sample.bytes()) != (first.size, first.sample.bytes()) {
             let (name, first_name) = (name_of(&images[index].0), name_of(&images[0].0));
             let (own, others) = (describe(&slice), describe(&first));
-            return Err(format!("the slices are not of one size: {name} has {own}, but {first_name} has {others}").into());
+            return Err(
+                format!("the slices are not of one size: {name} has {own}, but {first_name} has {others}").into()
+            );
         }
         Ok(slice.voxels)
     };
@@ -59,7 +62,10 @@ pub fn read(folder: &Path, request: &Request) -> Outcome<(Volume, Info)> {
     let volume = Volume {
         to_patient: DAffine3::from_scale(first.spacing.unwrap_or(DVec3::ONE)),
         inverted: first.inverted,
-        notes: left_out.iter().map(|(path, _)| format!("{} is of another format, and was left out", name_of(path))).collect(),
+        notes: left_out
+            .iter()
+            .map(|(path, _)| format!("{} is of another format, and was left out", name_of(path)))
+            .collect(),
         ..Volume::new(dims, collector.finish()?)
     };
     let info = Info::new("image slices", &volume, Tally::of(&volume.voxels), first.spacing.is_some());

@@ -58,7 +58,14 @@ impl Description {
 
 impl Layout {
     pub fn new(sizes: [u64; 3], sample: SampleType, big_endian: bool) -> Outcome<Self> {
-        Ok(Self { dims: checked_dims(sizes)?, frames: 1, channels: 1, innermost: Innermost::Nothing, sample, big_endian })
+        Ok(Self {
+            dims: checked_dims(sizes)?,
+            frames: 1,
+            channels: 1,
+            innermost: Innermost::Nothing,
+            sample,
+            big_endian,
+        })
     }
 
     pub fn with_extras(self, frames: u64, channels: u64, innermost: Innermost) -> Outcome<Self> {
@@ -85,7 +92,8 @@ impl Layout {
             Innermost::Frames => Channels { count: self.frames as usize, planar: false, wanted: Some(frame as usize) },
             channels => Channels::interleaved(self.channels, channels == Innermost::Colours, request),
         };
-        let (voxel_count, voxel_bytes) = (self.dims.as_usizevec3().element_product(), inner.count * self.sample.bytes());
+        let (voxel_count, voxel_bytes) =
+            (self.dims.as_usizevec3().element_product(), inner.count * self.sample.bytes());
         let chunk_voxels = CHUNK_BYTES.div_ceil(voxel_bytes);
         let (mut collector, mut tally, mut bytes) = (Collector::new(voxel_count), Tally::EMPTY, Vec::new());
 

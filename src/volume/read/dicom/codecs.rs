@@ -56,7 +56,9 @@ pub fn decode(syntax: &str, data: &[u8], shape: Shape) -> Outcome<Vec<u8>> {
         }
         _ => return Err(format!("its transfer syntax {} is not supported", excerpt(syntax)).into()),
     };
-    let whole = |bytes: Vec<u8>| if bytes.len() == shape.bytes() { Ok(bytes) } else { Err("it is of another size than its header says".into()) };
+    let whole = |bytes: Vec<u8>| {
+        if bytes.len() == shape.bytes() { Ok(bytes) } else { Err("it is of another size than its header says".into()) }
+    };
     decoded.and_then(whole).map_err(|fault| format!("its {name} data cannot be decoded: {fault}").into())
 }
 
@@ -74,7 +76,7 @@ fn jpeg(data: &[u8], shape: Shape) -> Outcome<Vec<u8>> {
 }
 
 fn jpeg_ls(data: &[u8], shape: Shape) -> Outcome<Vec<u8>> {
-    let (values, width, height) = pure_jpegls::decode(data, shape.size.x, shape.size.y)?;
+    let (values, width, height) = jpegls::decode(data, shape.size.x, shape.size.y)?;
     shape.require_size(width, height)?;
     Ok(shape.pack(values.into_iter().map(i32::from)))
 }
@@ -82,7 +84,8 @@ fn jpeg_ls(data: &[u8], shape: Shape) -> Outcome<Vec<u8>> {
 fn jpeg_2000(data: &[u8], shape: Shape) -> Outcome<Vec<u8>> {
     let header = jpeg2k::DumpImage::from_bytes(data).map_err(|error| error.to_string())?;
     shape.require_size(header.img.orig_width(), header.img.orig_height())?;
-    let image = jpeg2k::Image::from_bytes_with(data, jpeg2k::DecodeParameters::new().strict(true)).map_err(|error| error.to_string())?;
+    let image = jpeg2k::Image::from_bytes_with(data, jpeg2k::DecodeParameters::new().strict(true))
+        .map_err(|error| error.to_string())?;
     let planes: Vec<&[i32]> = image.components().iter().map(|component| component.data()).collect();
     let pixels = planes.iter().map(|plane| plane.len()).min().unwrap_or(0);
     Ok(shape.pack((0..pixels).flat_map(|pixel| planes.iter().map(move |plane| plane[pixel]))))
@@ -103,11 +106,11 @@ fn run_lengths(data: &[u8], shape: Shape) -> Outcome<Vec<u8>> {
         while plane.len() < pixels {
             rest = match rest {
                 [128, rest @ ..] => rest,
-                [count @ 129.., byte, rest @ ..] => {
+                [count @ 129..=255, byte, rest @ ..] => {
                     plane.extend(std::iter::repeat_n(*byte, 257 - usize::from(*count)));
                     rest
                 }
-                [count @ ..128, rest @ ..] if rest.len() > usize::from(*count) => {
+                [count @ 0..=127, rest @ ..] if rest.len() > usize::from(*count) => {
                     let (literal, rest) = rest.split_at(usize::from(*count) + 1);
                     plane.extend(literal);
                     rest

@@ -57,7 +57,10 @@ const WANTED_GROUPS: [Tag; 4] = [
 pub fn is_dicom(start: &[u8]) -> bool {
     start.get(128..132) == Some(b"DICM")
         || start.starts_with(b"DICM\x02\0")
-        || matches!(start, [2, 0, 0 | 1, 0, b'U' | b'O', b'L' | b'B', ..] | [8, 0, 0..=0x20, 0, b'A'..=b'Z', b'A'..=b'Z', ..])
+        || matches!(
+            start,
+            [2, 0, 0 | 1, 0, b'U' | b'O', b'L' | b'B', ..] | [8, 0, 0..=0x20, 0, b'A'..=b'Z', b'A'..=b'Z', ..]
+        )
         || matches!(start, [8, 0, 0 | 5 | 8 | 0x12 | 0x16, 0, 1..=255, 0, 0, 0, ..])
 }
 
@@ -89,7 +92,10 @@ impl Elements {
 }
 
 pub enum Pixels {
-    Native { bytes: Range<u64>, is_float: bool },
+    Native {
+        bytes: Range<u64>,
+        is_float: bool,
+    },
     /// Each with its first two bytes.
     Fragments(Vec<(Range<u64>, [u8; 2])>),
 }
@@ -135,13 +141,15 @@ impl Source {
     pub fn open(path: &Path) -> Outcome<(Self, Elements)> {
         let ((file, length), start) = (open(path)?, first_bytes(path, 132)?);
         let mut source = Self { reader: Reader::Plain(BufReader::new(file), length), position: 0 };
-        source.skip_to([132, 4].into_iter().find(|&end| start.get(end - 4..end) == Some(b"DICM")).unwrap_or(0) as u64)?;
+        source
+            .skip_to([132, 4].into_iter().find(|&end| start.get(end - 4..end) == Some(b"DICM")).unwrap_or(0) as u64)?;
         let mut meta = Elements::default();
         while source.peek()?.starts_with(&[2, 0]) {
             let header = source.header(Syntax::Explicit)?;
             source.keep_or_skip(header, Syntax::Explicit, Some(&mut meta), 0)?;
         }
-        let is_deflated = meta.text(tags::TRANSFER_SYNTAX_UID).as_deref() == Some(uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN);
+        let is_deflated =
+            meta.text(tags::TRANSFER_SYNTAX_UID).as_deref() == Some(uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN);
         let reader = match source.reader {
             Reader::Plain(file, _) if is_deflated => Reader::Deflated(Box::new(DeflateDecoder::new(file))),
             reader => reader,
@@ -233,7 +241,9 @@ impl Source {
                 // A sequence of unknown type keeps the encoding that it was first written in.
                 let syntax = if vr == VR::UN && tag != ITEM { Syntax::Implicit } else { syntax };
                 let mut kept = kept.filter(|_| is_group);
-                self.each_child(header, syntax, |source, child| source.keep_or_skip(child, syntax, kept.as_deref_mut(), depth + 1))
+                self.each_child(header, syntax, |source, child| {
+                    source.keep_or_skip(child, syntax, kept.as_deref_mut(), depth + 1)
+                })
             }
         }
     }

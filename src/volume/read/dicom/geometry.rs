@@ -30,7 +30,12 @@ impl<'a> Arrangement<'a> {
     pub fn of(mut slices: Vec<Slice<'a>>, notes: &mut Vec<String>) -> Outcome<Self> {
         require_one_kind(&slices)?;
         slices.sort_by_cached_key(|slice| {
-            let order = [tags::TEMPORAL_POSITION_IDENTIFIER, tags::ECHO_NUMBERS, tags::ACQUISITION_NUMBER, tags::INSTANCE_NUMBER];
+            let order = [
+                tags::TEMPORAL_POSITION_IDENTIFIER,
+                tags::ECHO_NUMBERS,
+                tags::ACQUISITION_NUMBER,
+                tags::INSTANCE_NUMBER,
+            ];
             order.map(|tag| slice.image.number(tag).unwrap_or(0.0) as i64)
         });
         let Slice { directions, pixel_spacing, image, .. } = slices[0];
@@ -48,7 +53,8 @@ impl<'a> Arrangement<'a> {
             if slices.len() > 1 {
                 notes.push("the slices give no positions, so they are stacked by number and may be mirrored".into());
             }
-            let (to_patient, spacing) = (grid(normal * nominal_gap, DVec3::ZERO), pixel_spacing.map(|pixel| pixel.extend(nominal_gap)));
+            let (to_patient, spacing) =
+                (grid(normal * nominal_gap, DVec3::ZERO), pixel_spacing.map(|pixel| pixel.extend(nominal_gap)));
             return Ok(Self { frames: vec![slices], to_patient, oriented, spacing, uneven: None });
         }
 
@@ -63,8 +69,10 @@ impl<'a> Arrangement<'a> {
         if tilt > 0.5 {
             notes.push(format!("the gantry was tilted by {tilt:.1} degrees. The shear is honoured"));
         }
-        let places: Vec<DVec3> = positions.iter().map(|&position| to_patient.inverse().transform_point3(position)).collect();
-        let strays = |(index, place): (usize, &DVec3)| (place - DVec3::Z * index as f64).abs().max_element() > MAX_STRAY;
+        let places: Vec<DVec3> =
+            positions.iter().map(|&position| to_patient.inverse().transform_point3(position)).collect();
+        let strays =
+            |(index, place): (usize, &DVec3)| (place - DVec3::Z * index as f64).abs().max_element() > MAX_STRAY;
         let uneven = places.iter().enumerate().any(strays).then_some(places);
         if uneven.is_some() {
             let gaps = positions.windows(2).map(|pair| (pair[1] - pair[0]).dot(normal));
@@ -94,14 +102,22 @@ fn require_one_kind(slices: &[Slice]) -> Outcome<()> {
         a.image.size == b.image.size && spacings.is_none_or(|(a, b)| (a / b).abs_diff_eq(DVec2::ONE, 2e-3))
     };
     let parallel = |a: &Slice, b: &Slice| {
-        a.directions.zip(b.directions).is_none_or(|(a, b)| a[0].abs_diff_eq(b[0], MAX_TURN) && a[1].abs_diff_eq(b[1], MAX_TURN))
+        a.directions
+            .zip(b.directions)
+            .is_none_or(|(a, b)| a[0].abs_diff_eq(b[0], MAX_TURN) && a[1].abs_diff_eq(b[1], MAX_TURN))
     };
     if let Some((odd, usual)) = odd_one_out(slices, parallel) {
-        return Err(format!("the slices are not parallel, so they make no volume: {} is turned against {}", name(odd), name(usual)).into());
+        return Err(format!(
+            "the slices are not parallel, so they make no volume: {} is turned against {}",
+            name(odd),
+            name(usual)
+        )
+        .into());
     }
     if let Some((odd, usual)) = odd_one_out(slices, same_size) {
         let describe = |slice: &Slice| {
-            let spacing = slice.pixel_spacing.map_or(String::new(), |pixel| format!(" of {} x {} mm", pixel.x, pixel.y));
+            let spacing =
+                slice.pixel_spacing.map_or(String::new(), |pixel| format!(" of {} x {} mm", pixel.x, pixel.y));
             format!("{} has {} x {} pixels{spacing}", name(slice), slice.image.size.x, slice.image.size.y)
         };
         return Err(format!("the slices are not of one size: {}, but {}", describe(odd), describe(usual)).into());
@@ -110,14 +126,22 @@ fn require_one_kind(slices: &[Slice]) -> Outcome<()> {
 }
 
 /// A slice that is unlike most, and one of those.
-fn odd_one_out<'s, 'a>(slices: &'s [Slice<'a>], alike: impl Fn(&Slice, &Slice) -> bool) -> Option<(&'s Slice<'a>, &'s Slice<'a>)> {
+fn odd_one_out<'s, 'a>(
+    slices: &'s [Slice<'a>],
+    alike: impl Fn(&Slice, &Slice) -> bool,
+) -> Option<(&'s Slice<'a>, &'s Slice<'a>)> {
     let (first, other) = (&slices[0], slices.iter().find(|slice| !alike(&slices[0], slice))?);
     let likes = |one: &Slice| slices.iter().filter(|slice| alike(one, slice)).count();
     Some(if likes(first) < likes(other) { (first, other) } else { (other, first) })
 }
 
 /// Slices in one place belong to successive time points, in the order that they come in.
-fn split_into_frames<'a>(mut slices: Vec<Slice<'a>>, normal: DVec3, tolerance: f64, notes: &mut Vec<String>) -> Vec<Vec<Slice<'a>>> {
+fn split_into_frames<'a>(
+    mut slices: Vec<Slice<'a>>,
+    normal: DVec3,
+    tolerance: f64,
+    notes: &mut Vec<String>,
+) -> Vec<Vec<Slice<'a>>> {
     let height = |slice: &Slice| slice.position.unwrap_or_default().dot(normal);
     let mut ranked: Vec<(usize, Slice)> = slices.drain(..).enumerate().collect();
     ranked.sort_by(|(_, a), (_, b)| height(a).total_cmp(&height(b)));
@@ -130,7 +154,10 @@ fn split_into_frames<'a>(mut slices: Vec<Slice<'a>>, normal: DVec3, tolerance: f
     }
     let count = places.iter().map(Vec::len).min().unwrap_or(1);
     if let Some(crowded) = places.iter().find(|place| place.len() > count) {
-        notes.push(format!("some slices, such as {}, repeat the position of another and were left out", name(&crowded[count].1)));
+        notes.push(format!(
+            "some slices, such as {}, repeat the position of another and were left out",
+            name(&crowded[count].1)
+        ));
     }
     let mut frames: Vec<Vec<Slice>> = (0..count).map(|_| Vec::new()).collect();
     for mut place in places {

@@ -100,14 +100,18 @@ impl Image {
 
     /// The two ends of the range of stored values that are only padding.
     pub fn padding(&self) -> Option<[f64; 2]> {
-        let value = |tag| self.data.top.word(tag).map(|word| if self.is_signed() { f64::from(word as i16) } else { word.into() });
+        let value = |tag| {
+            self.data.top.word(tag).map(|word| if self.is_signed() { f64::from(word as i16) } else { word.into() })
+        };
         let first = value(tags::PIXEL_PADDING_VALUE)?;
         Some([first, value(tags::PIXEL_PADDING_RANGE_LIMIT).unwrap_or(first)])
     }
 
     /// The gap between slices, for want of positions.
     pub fn nominal_gap(&self) -> Option<f64> {
-        [tags::SPACING_BETWEEN_SLICES, tags::SLICE_THICKNESS].into_iter().find_map(|tag| self.number(tag).filter(|&gap| gap != 0.0))
+        [tags::SPACING_BETWEEN_SLICES, tags::SLICE_THICKNESS]
+            .into_iter()
+            .find_map(|tag| self.number(tag).filter(|&gap| gap != 0.0))
     }
 
     fn shape(&self) -> Outcome<Shape> {
@@ -117,7 +121,8 @@ impl Image {
             _ if self.is_signed() => 'i',
             _ => 'u',
         };
-        let sample = SampleType::of_kind(kind, bits.into()).ok_or(format!("pixels of {bits} bits are not supported"))?;
+        let sample =
+            SampleType::of_kind(kind, bits.into()).ok_or(format!("pixels of {bits} bits are not supported"))?;
         Ok(Shape { size: self.size, samples: self.samples_per_pixel() as usize, sample })
     }
 
@@ -131,16 +136,21 @@ impl Image {
             });
             let mut position = <[f64; 3]>::try_from(numbers(tags::IMAGE_POSITION_PATIENT)).ok().map(DVec3::from);
             // A plain multi-frame file gives only its first frame's position.
-            let has_own = self.data.per_frame.get(frame).is_some_and(|own| own.numbers(tags::IMAGE_POSITION_PATIENT).is_some());
+            let has_own =
+                self.data.per_frame.get(frame).is_some_and(|own| own.numbers(tags::IMAGE_POSITION_PATIENT).is_some());
             if frame > 0 && !has_own {
                 let offset = offsets.get(frame).map(|offset| offset - offsets[0]);
                 let offset = offset.or(self.nominal_gap().map(|gap| gap * frame as f64));
-                position = position.zip(directions).zip(offset).map(|((first, [row, column]), offset)| first + row.cross(column) * offset);
+                position = position
+                    .zip(directions)
+                    .zip(offset)
+                    .map(|((first, [row, column]), offset)| first + row.cross(column) * offset);
             }
-            let pixel_spacing = [tags::PIXEL_SPACING, tags::IMAGER_PIXEL_SPACING].into_iter().find_map(|tag| match numbers(tag)[..] {
-                [rows, columns] if rows > 0.0 && columns > 0.0 => Some(DVec2::new(columns, rows)),
-                _ => None,
-            });
+            let pixel_spacing =
+                [tags::PIXEL_SPACING, tags::IMAGER_PIXEL_SPACING].into_iter().find_map(|tag| match numbers(tag)[..] {
+                    [rows, columns] if rows > 0.0 && columns > 0.0 => Some(DVec2::new(columns, rows)),
+                    _ => None,
+                });
             let slope = numbers(tags::RESCALE_SLOPE).first().copied().filter(|&slope| slope != 0.0).unwrap_or(1.0);
             let intercept = numbers(tags::RESCALE_INTERCEPT).first().copied().unwrap_or(0.0);
             Slice { image: self, frame, position, directions, pixel_spacing, slope, intercept, parts }
@@ -160,15 +170,23 @@ impl Image {
             }
             Some(Pixels::Fragments(fragments)) => fragments,
         };
-        let starts_frame = |start: [u8; 2]| frames > 1 && (fragments.len() == frames || matches!(start, [0xff, 0xd8 | 0x4f]));
+        let starts_frame =
+            |start: [u8; 2]| frames > 1 && (fragments.len() == frames || matches!(start, [0xff, 0xd8 | 0x4f]));
         let grouped = fragments.chunk_by(|_, (_, start)| !starts_frame(*start));
-        let parts: Vec<Vec<Range<u64>>> = grouped.map(|frame| frame.iter().map(|(bytes, _)| bytes.clone()).collect()).collect();
-        if parts.len() == frames { Ok(parts) } else { Err(format!("it promises {frames} frames, and holds {}", parts.len()).into()) }
+        let parts: Vec<Vec<Range<u64>>> =
+            grouped.map(|frame| frame.iter().map(|(bytes, _)| bytes.clone()).collect()).collect();
+        if parts.len() == frames {
+            Ok(parts)
+        } else {
+            Err(format!("it promises {frames} frames, and holds {}", parts.len()).into())
+        }
     }
 
     fn read_parts(&self, parts: &[Range<u64>]) -> Outcome<Vec<u8>> {
         let (mut source, mut bytes) = (Source::open(&self.path)?.0, Vec::new());
-        if let (true, 2.., Some(Pixels::Native { bytes: all, .. })) = (source.is_deflated(), self.frames(), &self.data.pixels) {
+        if let (true, 2.., Some(Pixels::Native { bytes: all, .. })) =
+            (source.is_deflated(), self.frames(), &self.data.pixels)
+        {
             let inflate = || source.read_range(all, &mut bytes).map(|()| bytes).map_err(|fault| fault.to_string());
             let inflated = self.inflated.get_or_init(inflate).as_ref().map_err(String::clone)?;
             return Ok(inflated[(parts[0].start - all.start) as usize..(parts[0].end - all.start) as usize].to_vec());
@@ -193,8 +211,13 @@ impl Image {
         };
         match width {
             1 => bytes.iter_mut().for_each(|byte| *byte = mend((*byte).into()) as u8),
-            2 => (bytes.as_chunks_mut().0.iter_mut()).for_each(|word| *word = (mend(u16::from_le_bytes(*word).into()) as u16).to_le_bytes()),
-            _ => bytes.as_chunks_mut().0.iter_mut().for_each(|word| *word = mend(u32::from_le_bytes(*word)).to_le_bytes()),
+            2 => (bytes.as_chunks_mut().0.iter_mut())
+                .for_each(|word| *word = (mend(u16::from_le_bytes(*word).into()) as u16).to_le_bytes()),
+            _ => bytes
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .for_each(|word| *word = mend(u32::from_le_bytes(*word)).to_le_bytes()),
         }
     }
 }
@@ -204,7 +227,8 @@ impl Slice<'_> {
     pub fn decode(&self, request: &Request) -> Outcome<Voxels> {
         let (image, shape) = (self.image, self.image.shape()?);
         let mut bytes = image.read_parts(&self.parts)?;
-        let (syntax, is_native) = (image.data.transfer_syntax(), matches!(image.data.pixels, Some(Pixels::Native { .. })));
+        let (syntax, is_native) =
+            (image.data.transfer_syntax(), matches!(image.data.pixels, Some(Pixels::Native { .. })));
         if !is_native {
             bytes = guarded(|| codecs::decode(&syntax, &bytes, shape))?;
         } else if image.data.is_big_endian() {

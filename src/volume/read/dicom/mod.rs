@@ -61,7 +61,8 @@ pub fn read_files(files: &[PathBuf], request: &Request) -> Outcome<(Volume, Info
     }
     let mut notes: Vec<String> = faults.iter().take(5).map(|fault| format!("left out {fault}")).collect();
     let (chosen, series) = series::choose(&images, request.options.series.as_deref(), &mut notes)?;
-    let slices = chosen.iter().map(|image| image.slices().map_err(in_part(&image.path))).collect::<Outcome<Vec<_>>>()?;
+    let slices =
+        chosen.iter().map(|image| image.slices().map_err(in_part(&image.path))).collect::<Outcome<Vec<_>>>()?;
     let arrangement = Arrangement::of(slices.into_iter().flatten().collect(), &mut notes)?;
     if chosen[0].is_mosaic() {
         notes.push("these are Siemens mosaics, which are shown as stored. Convert them with dcm2niix".into());
@@ -81,10 +82,16 @@ fn load(arrangement: &Arrangement, request: &Request) -> Outcome<(Volume, Info)>
     let slice_at = |index: usize| -> &Slice { &frames[index / depth][index % depth] };
     let decode = |index: usize| slice_at(index).decode(request).map_err(in_part(&slice_at(index).image.path));
     let (mut collector, mut tally) = (Collector::new(dims.as_usizevec3().element_product()), Tally::EMPTY);
-    decode_planes(frames.len() * depth, dims.as_usizevec3().truncate().element_product(), request, decode, |index, plane| {
-        tally = tally.and(Tally::of(&plane).rescaled(slice_at(index).slope, slice_at(index).intercept));
-        if index / depth == request.options.frame as usize { collector.append(plane) } else { Ok(()) }
-    })?;
+    decode_planes(
+        frames.len() * depth,
+        dims.as_usizevec3().truncate().element_product(),
+        request,
+        decode,
+        |index, plane| {
+            tally = tally.and(Tally::of(&plane).rescaled(slice_at(index).slope, slice_at(index).intercept));
+            if index / depth == request.options.frame as usize { collector.append(plane) } else { Ok(()) }
+        },
+    )?;
 
     let slices = &frames[request.options.frame as usize];
     let (slope, intercept) = (slices[0].slope, slices[0].intercept);

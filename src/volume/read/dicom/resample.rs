@@ -26,7 +26,11 @@ pub fn regularised(stored: Volume, slices: &[Slice], places: Option<&[DVec3]>) -
     }
     let regular: Vec<DVec3> = (0..slices.len()).map(|index| DVec3::Z * index as f64).collect();
     let rescale = |slice: &Slice| if one_scale { (1.0, 0.0) } else { (slice.slope, slice.intercept) };
-    let resampler = Resampler { dims: stored.dims, rescales: slices.iter().map(rescale).collect(), places: places.unwrap_or(&regular) };
+    let resampler = Resampler {
+        dims: stored.dims,
+        rescales: slices.iter().map(rescale).collect(),
+        places: places.unwrap_or(&regular),
+    };
 
     let (voxels, depth) = each_type!(&stored.voxels, values => if one_scale {
         resampler.run(values).map(|(resampled, depth)| (same_type(resampled, values).into(), depth))
@@ -60,7 +64,8 @@ impl Resampler<'_> {
         resampled.par_chunks_mut(plane).enumerate().for_each(|(index, target)| {
             let z = index as f64 * last as f64 / (depth - 1) as f64;
             let above = self.places.partition_point(|place| place.z < z).clamp(1, last);
-            let weight = ((z - self.places[above - 1].z) / (self.places[above].z - self.places[above - 1].z)).clamp(0.0, 1.0);
+            let weight =
+                ((z - self.places[above - 1].z) / (self.places[above].z - self.places[above - 1].z)).clamp(0.0, 1.0);
             let (lower, upper) = (self.slice(stored, above - 1), self.slice(stored, above));
             for (y, row) in target.chunks_mut(self.dims.x as usize).enumerate() {
                 for (x, voxel) in row.iter_mut().enumerate() {
@@ -78,12 +83,15 @@ impl Resampler<'_> {
         let shift = Some(self.places[index].truncate()).filter(|shift| shift.length() > 0.05);
         move |x, y| {
             let at = |x: usize, y: usize| plane[y.min(size.y - 1) * size.x + x.min(size.x - 1)].into();
-            let value = shift.map_or_else(|| at(x, y), |shift| {
-                let point = (DVec2::new(x as f64, y as f64) - shift).clamp(DVec2::ZERO, size.truncate().as_dvec2());
-                let (corner, within) = (point.as_usizevec2(), point.fract());
-                let row = |y: usize| mix(|| at(corner.x, y), || at(corner.x + 1, y), within.x);
-                mix(|| row(corner.y), || row(corner.y + 1), within.y)
-            });
+            let value = shift.map_or_else(
+                || at(x, y),
+                |shift| {
+                    let point = (DVec2::new(x as f64, y as f64) - shift).clamp(DVec2::ZERO, size.truncate().as_dvec2());
+                    let (corner, within) = (point.as_usizevec2(), point.fract());
+                    let row = |y: usize| mix(|| at(corner.x, y), || at(corner.x + 1, y), within.x);
+                    mix(|| row(corner.y), || row(corner.y + 1), within.y)
+                },
+            );
             slope * value + intercept
         }
     }

@@ -19,8 +19,9 @@ pub fn choose<'a>(
     let mut seen = HashSet::new();
     for image in images {
         // A file may have been copied twice.
-        let identity = [tags::SOP_INSTANCE_UID, tags::SERIES_INSTANCE_UID, tags::INSTANCE_NUMBER, tags::IMAGE_POSITION_PATIENT]
-            .map(|tag| image.text(tag));
+        let identity =
+            [tags::SOP_INSTANCE_UID, tags::SERIES_INSTANCE_UID, tags::INSTANCE_NUMBER, tags::IMAGE_POSITION_PATIENT]
+                .map(|tag| image.text(tag));
         if identity[0].is_empty() || identity[3].is_empty() || seen.insert(identity) {
             groups.entry((image.text(tags::SERIES_INSTANCE_UID), image.is_scout())).or_default().push(image);
         }
@@ -36,12 +37,18 @@ pub fn choose<'a>(
             repeat => format!("{}.{repeat}", number(group)),
         },
         modality: group[0].text(tags::MODALITY).chars().filter(char::is_ascii_alphanumeric).take(16).collect(),
-        dims: [group[0].size.x, group[0].size.y, group.iter().fold(0, |sum: u32, image| sum.saturating_add(image.frames() as u32))],
+        dims: [
+            group[0].size.x,
+            group[0].size.y,
+            group.iter().fold(0, |sum: u32, image| sum.saturating_add(image.frames() as u32)),
+        ],
         chosen: false,
     };
     let mut series: Vec<SeriesInfo> = groups.iter().map(describe).collect();
     let listed = |series: &[SeriesInfo]| {
-        let line = |SeriesInfo { key, modality, dims: [x, y, z], .. }: &SeriesInfo| format!("\n  series {key}: {modality} {x} x {y} x {z}");
+        let line = |SeriesInfo { key, modality, dims: [x, y, z], .. }: &SeriesInfo| {
+            format!("\n  series {key}: {modality} {x} x {y} x {z}")
+        };
         series.iter().map(line).collect::<String>()
     };
 
@@ -50,13 +57,19 @@ pub fn choose<'a>(
             .find(|&index| series[index].key == wanted || groups[index][0].text(tags::SERIES_INSTANCE_UID) == wanted)
             .ok_or_else(|| format!("there is no series {}. Choose from:{}", excerpt(wanted), listed(&series)))?,
         None => {
-            let size = |&index: &usize| (!groups[index][0].is_scout(), series[index].dims[2], groups[index][0].size.element_product());
+            let size = |&index: &usize| {
+                (!groups[index][0].is_scout(), series[index].dims[2], groups[index][0].size.element_product())
+            };
             (0..series.len()).rev().max_by_key(size).unwrap_or(0)
         }
     };
     series[index].chosen = true;
     if series.len() > 1 && wanted.is_none() {
-        notes.push(format!("opened series {}, the largest. --series picks another:{}", series[index].key, listed(&series)));
+        notes.push(format!(
+            "opened series {}, the largest. --series picks another:{}",
+            series[index].key,
+            listed(&series)
+        ));
     }
     Ok((groups.swap_remove(index), series))
 }

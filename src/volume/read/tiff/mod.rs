@@ -53,7 +53,8 @@ pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
 
     let decode = |index: usize| {
         let plane = stack.plane(index % stack.slices, channel, index / stack.slices);
-        let voxels = guarded(|| if is_one_run { pages.read_from_run(plane, &first) } else { pages.decode(plane, &first) });
+        let voxels =
+            guarded(|| if is_one_run { pages.read_from_run(plane, &first) } else { pages.decode(plane, &first) });
         Ok(within_pixel.pick(voxels.map_err(|fault| format!("page {}: {fault}", plane + 1))?))
     };
     let (mut collector, mut tally) = (Collector::new(dims.as_usizevec3().element_product()), Tally::EMPTY);

@@ -71,10 +71,11 @@ impl Pages {
         let ((file, length), start) = (open(path)?, first_bytes(path, 4)?);
         let (big_endian, word_bytes) = (start.starts_with(b"M"), if start.contains(&43) { 8 } else { 4 });
         let mut pages = Self { path: path.to_owned(), length, big_endian, word_bytes, directories: Vec::new() };
-        pages.directories = pages.walk(&mut BufReader::with_capacity(1024, file)).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => "it is truncated: its list of pages runs past its end".into(),
-            _ => format!("its list of pages is damaged: {error}"),
-        })?;
+        pages.directories =
+            pages.walk(&mut BufReader::with_capacity(1024, file)).map_err(|error| match error.kind() {
+                io::ErrorKind::UnexpectedEof => "it is truncated: its list of pages runs past its end".into(),
+                _ => format!("its list of pages is damaged: {error}"),
+            })?;
         if pages.directories.is_empty() { Err("it has no pages".into()) } else { Ok(pages) }
     }
 
@@ -99,7 +100,9 @@ impl Pages {
                 let place = offset + (count_bytes + index * entry_bytes + 4 + word) as u64;
                 match Tag::from_u16(self.number(&entry[..2]) as u16) {
                     Some(Tag::NewSubfileType) => is_thumbnail = self.number(&value[..4]) & 1 == 1,
-                    Some(Tag::PhotometricInterpretation) => directory.photometric = Some((self.number(&value[..2]), place)),
+                    Some(Tag::PhotometricInterpretation) => {
+                        directory.photometric = Some((self.number(&value[..2]), place))
+                    }
                     _ => {}
                 }
             }
@@ -120,7 +123,9 @@ impl Pages {
     fn decoder(&self, index: usize) -> Outcome<Decoder<BufReader<Patched>>> {
         let directory = &self.directories[index];
         let bytes_of = |value: u64, place: u64, size: u64| {
-            (0..size).map(move |byte| (place + byte, (value >> (8 * if self.big_endian { size - 1 - byte } else { byte })) as u8))
+            (0..size).map(move |byte| {
+                (place + byte, (value >> (8 * if self.big_endian { size - 1 - byte } else { byte })) as u8)
+            })
         };
         let mut patches: Vec<_> = bytes_of(directory.offset, self.word_bytes as u64, self.word_bytes as u64).collect();
         if let Some((WHITE_IS_ZERO | PALETTE, place)) = directory.photometric {
@@ -189,7 +194,9 @@ impl Pages {
     pub fn decode(&self, index: usize, first: &Page) -> Outcome<Voxels> {
         let mut decoder = self.decoder(index)?;
         let page = self.page(index, &mut decoder)?;
-        if (page.size, page.sample, page.samples, page.planar) != (first.size, first.sample, first.samples, first.planar) {
+        if (page.size, page.sample, page.samples, page.planar)
+            != (first.size, first.sample, first.samples, first.planar)
+        {
             return Err(format!(
                 "the pages are not of one size and type: this has {} x {} pixels, and the first {} x {}",
                 page.size.x, page.size.y, first.size.x, first.size.y
@@ -199,7 +206,11 @@ impl Pages {
         let mut result = DecodingResult::U8(Vec::new());
         decoder.read_image_to_buffer(&mut result).map_err(|error| format!("it is truncated or damaged: {error}"))?;
         let voxels = page.sample.decode(result.as_buffer(0).as_bytes(), cfg!(target_endian = "big"));
-        if voxels.count() == page.pixels() * page.samples as usize { Ok(voxels) } else { Err("its layout is not supported".into()) }
+        if voxels.count() == page.pixels() * page.samples as usize {
+            Ok(voxels)
+        } else {
+            Err("its layout is not supported".into())
+        }
     }
 
     /// ImageJ gives a large stack one directory, and stores the other planes right behind the first.

@@ -28,7 +28,8 @@ fn ome<T: FromStr>(page: &Page, attribute: &str) -> Option<T> {
 
 impl Stack {
     pub fn of(first: &Page, pages: usize) -> Outcome<Self> {
-        let count = |key, attribute| imagej::<u32>(first, key).or(ome(first, attribute)).map(|count| count.max(1) as usize);
+        let count =
+            |key, attribute| imagej::<u32>(first, key).or(ome(first, attribute)).map(|count| count.max(1) as usize);
         let images = imagej::<u32>(first, "images").map_or(pages, |images| images as usize);
         let mut channels = count("channels", "SizeC").unwrap_or(1);
         if ome::<u32>(first, "SizeC").is_some() {
@@ -37,7 +38,9 @@ impl Stack {
         let frames = count("frames", "SizeT").unwrap_or(1);
         let slices = count("slices", " SizeZ").unwrap_or((images / channels / frames).max(1));
         let order: String = ome(first, "DimensionOrder").unwrap_or_else(|| "CZT".into());
-        if slices.saturating_mul(channels).saturating_mul(frames) > u32::MAX as usize || !"CZT".chars().all(|axis| order.matches(axis).count() == 1) {
+        if slices.saturating_mul(channels).saturating_mul(frames) > u32::MAX as usize
+            || !"CZT".chars().all(|axis| order.matches(axis).count() == 1)
+        {
             return Err("its description of its slices, channels and frames is damaged".into());
         }
         // Writers that are told nothing of the axes call a plain stack's slices channels.

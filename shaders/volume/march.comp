@@ -1,0 +1,74 @@
+#version 450
+// Sends one ray through each pixel of a band of rows, and blends its colour into the canvas. Alpha is its opacity.
+
+#extension GL_EXT_control_flow_attributes : require
+
+#include "../include/srgb.glsl"
+#include "sampling.glsl"
+#include "ray.glsl"
+#include "light.glsl"
+#include "modes.glsl"
+
+layout(local_size_x = TILE_SIDE * TILE_SIDE) in;
+
+layout(binding = 5, rgba32f) uniform image2D canvas;
+layout(binding = 6) buffer Counter { uint sample_count; };
+
+layout(push_constant) uniform Band {
+    vec2 corner;     // of the first ray, in pixels from the picture's middle
+    uint first_row;  // of rays
+    uint end_row;
+    uint stride;     // pixels between rays, in a preview
+    float weight;    // of this pass in the mean
+    float phase;     // moves the samples along their ray
+    uint pass;
+} band;
+
+vec3 palette_colour(float position) {
+    return texelFetch(lookup, int(clamp(position, 0.0, 1.0) * (LOOKUP_ENTRIES - 1) + 0.5), 0).rgb;
+}
+
+// For the modes that show a value, it is in x.
+vec4 trace(vec3 start, vec3 heading, bool wanted) {
+    if (MODE == MODE_SLICE) {
+        bool kept = clamp(start, box_low, box_high) == start && dot(clip.xyz, start) <= clip.w;
+        samples_taken = uint(wanted);
+        return vec4(kept ? value_at(start) : EMPTY);
+    }
+    Ray ray = new_ray(start, heading, band.phase);
+    ray.end_group = wanted ? ray.end_group : 0.0;
+    if (MODE == MODE_DVR) return composite(ray, band.pass);
+    if (MODE == MODE_ISO) return isosurface(ray, band.pass);
+    if (MODE == MODE_MIP || MODE == MODE_MINIP) return vec4(extreme(ray));
+    vec2 sum = integrate(ray);
+    return MODE == MODE_XRAY ? vec4(palette_colour(sum.x), sum.y) : sum.xxxx;
+}
+
+void main() {
+    // Lanes that run together take a block of 4 x 2 pixels, so that their rays end together.
+    uint lane = gl_LocalInvocationIndex, stride = PREVIEW ? band.stride : 1;
+    uvec2 cell = gl_WorkGroupID.yx * TILE_SIDE + uvec2(lane & 3 | lane >> 1 & 4, lane >> 2 & 1 | lane >> 3 & 6) + uvec2(0, band.first_row);
+    ivec2 pixel = ivec2(cell * stride), size = imageSize(canvas);
+    bool wanted = all(lessThan(ivec2(pixel.x, cell.y), ivec2(size.x, band.end_row)));
+    float weight = band.weight;
+
+    vec2 place = band.corner + vec2(pixel);
+    vec3 start = march.start.xyz + march.start_right.xyz * place.x + march.start_down.xyz * place.y;
+    vec4 result = trace(start, normalize(march.heading.xyz + march.heading_right.xyz * place.x + march.heading_down.xyz * place.y), wanted);
+    if (!VALUES) {
+        if (MODE != MODE_DVR && MODE != MODE_ISO && MODE != MODE_XRAY) {
+            float brightness = clamp(rescaled(max(result.x, -1e15), window), 0.0, 1.0);
+            result = result.x < 0.5 * EMPTY ? vec4(0) : vec4(palette_colour(brightness), brightness);
+        }
+        result.rgb = srgb_to_linear(clamp(result.rgb, 0.0, 1.0));
+    }
+
+    if (!wanted) return;
+    if (COUNT_WORK) atomicAdd(sample_count, samples_taken);
+    if (PREVIEW) {
+        ivec2 end = min(pixel + int(stride), size);
+        for (int y = pixel.y; y < end.y; y++) for (int x = pixel.x; x < end.x; x++) imageStore(canvas, ivec2(x, y), result);
+    } else {
+        imageStore(canvas, pixel, weight < 1.0 ? mix(imageLoad(canvas, pixel), result, weight) : result);
+    }
+}

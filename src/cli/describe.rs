@@ -1,0 +1,65 @@
+//! `info` and `devices`.
+
+use serde_json::{Value, json};
+
+use super::arguments::Info;
+use super::load;
+use super::terminal::{print, print_json};
+use crate::error::Result;
+use crate::gpu::list_devices;
+use crate::scene::{Settings, Subject};
+
+pub fn input(arguments: &Info) -> Result<()> {
+    let scene = load(&arguments.input, &arguments.settings)?.scene;
+    let facts = match &scene.subject {
+        Subject::Volume(volume) => json!(volume.scan.info),
+        Subject::Fractal(_) => {
+            let settings = Settings::of(&scene);
+            let mut facts = json!(settings.fractal);
+            (facts["size"], facts["samples"], facts["palette"]) =
+                (json!(settings.size), json!(settings.samples), json!(settings.palette));
+            facts
+        }
+    };
+    if arguments.json {
+        return print_json(&facts);
+    }
+    let lines = facts.as_object().into_iter().flatten().map(|(key, value)| format!("{key:14} {}\n", plain(value)));
+    print(&lines.collect::<String>())
+}
+
+fn plain(value: &Value) -> String {
+    match value {
+        Value::Null => "none".into(),
+        Value::String(text) => text.clone(),
+        Value::Number(number) if number.is_f64() => (number.as_f64().unwrap_or_default() as f32).to_string(),
+        Value::Array(items) if items.iter().all(Value::is_number) => {
+            items.iter().map(plain).collect::<Vec<_>>().join(" x ")
+        }
+        Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join(&format!("\n{:15}", "")),
+        Value::Object(fields) => {
+            fields.iter().map(|(key, value)| format!("{key} {}", plain(value))).collect::<Vec<_>>().join(", ")
+        }
+        other => other.to_string(),
+    }
+}
+
+pub fn devices(as_json: bool) -> Result<()> {
+    let devices = list_devices()?;
+    if as_json {
+        let describe = |(identity, abilities): &(_, _)| {
+            let mut device = json!(identity);
+            device["abilities"] = json!(abilities);
+            device
+        };
+        return print_json(&devices.iter().map(describe).collect::<Vec<_>>());
+    }
+    devices.iter().try_for_each(|(device, abilities)| {
+        let doubles = if abilities.f64 { "with" } else { "without" };
+        let kind = plain(&json!(device.kind));
+        print(&format!(
+            "{}: {} ({kind}, {}, Vulkan {}, {doubles} f64)",
+            device.index, device.name, device.driver, device.vulkan
+        ))
+    })
+}

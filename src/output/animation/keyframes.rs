@@ -1,0 +1,82 @@
+//! Assembles a zoom's frames from one picture of twice their size for each doubling. A frame is cut from the keyframe
+//! that is just wider, and the next one fades in over its middle, so that there is no jump when that takes over.
+
+use glam::{UVec2, Vec4};
+use rayon::prelude::*;
+
+use super::Animation;
+use crate::error::Result;
+use crate::output::{Watch, draw_colours};
+use crate::render::{Renderer, Status};
+
+/// The last few, by how many doublings they are wider than the final view.
+#[derive(Default)]
+pub struct Keyframes(Vec<(u32, Vec<Vec4>)>);
+
+/// Along one axis, the keyframe's pixels that one pixel of a frame covers.
+struct Footprint {
+    first: usize,
+    weights: Vec<f32>,
+    /// Falls from 1 to 0 toward the keyframe's edge.
+    inside: f32,
+}
+
+/// `scale` is the keyframe's pixels in one of the frame's.
+fn footprints(pixels: u32, scale: f64) -> Vec<Footprint> {
+    let (half, end) = (f64::from(pixels) / 2.0, 2.0 * f64::from(pixels));
+    let footprint = |pixel: u32| {
+        let [from, to] = [pixel, pixel + 1].map(|edge| ((f64::from(edge) - half) * scale + 2.0 * half).clamp(0.0, end));
+        let weight = |index: usize| ((to.min(index as f64 + 1.0) - from.max(index as f64)) / (to - from)) as f32;
+        // The feathered rim narrows to nothing as the keyframe comes to fill the frame.
+        let rim = (0.1 * end * (scale - 2.0) / 2.0).max(1e-9);
+        let inside = if to - from < 0.999 * scale { 0.0 } else { ((from.min(end - to) + 0.5) / rim).min(1.0) as f32 };
+        Footprint { first: from as usize, weights: (from as usize..to.ceil() as usize).map(weight).collect(), inside }
+    };
+    (0..pixels).map(footprint).collect()
+}
+
+/// Blends a keyframe into `frame` with this weight.
+fn blend(frame: &mut [Vec4], size: UVec2, keyframe: &[Vec4], scale: f64, weight: f32) {
+    let (columns, rows, width) = (footprints(size.x, scale), footprints(size.y, scale), 2 * size.x as usize);
+    let used = columns.iter().find(|column| column.inside > 0.0).map_or(0..0, |first| first.first..width - first.first);
+    let bands = frame.par_chunks_mut(size.x as usize).zip(&rows).filter(|(_, row)| row.inside > 0.0);
+    bands.for_each_init(Vec::new, |line: &mut Vec<Vec4>, (target, row)| {
+        line.clear();
+        line.resize(width, Vec4::ZERO);
+        for (source, share) in keyframe.chunks(width).skip(row.first).zip(&row.weights) {
+            line[used.clone()].iter_mut().zip(&source[used.clone()]).for_each(|(sum, colour)| *sum += colour * share);
+        }
+        for (pixel, column) in target.iter_mut().zip(&columns).filter(|(_, column)| column.inside > 0.0) {
+            let mean: Vec4 =
+                line[column.first..].iter().zip(&column.weights).map(|(colour, share)| colour * share).sum();
+            *pixel = pixel.lerp(mean, weight * row.inside * column.inside);
+        }
+    });
+}
+
+impl Keyframes {
+    pub fn assemble(
+        &mut self,
+        animation: &Animation,
+        frame: u32,
+        renderer: &mut Renderer,
+        watch: Watch,
+    ) -> Result<Vec<Vec4>> {
+        let (size, left) = (animation.scene.size, animation.doublings_left(frame));
+        let outer = left.ceil() as u32;
+        self.0.retain(|(doublings, _)| *doublings <= outer);
+        let mut colours = vec![Vec4::ZERO; size.element_product() as usize];
+        let layers = [(outer, 1.0), (outer.wrapping_sub(1), f64::from(outer) - left)];
+        for (doublings, weight) in layers.into_iter().filter(|(_, weight)| *weight > 0.0) {
+            let index = self.0.iter().position(|(known, _)| *known == doublings).unwrap_or(self.0.len());
+            if index == self.0.len() {
+                let mut scene = animation.zoomed_out(doublings.into());
+                (scene.size, scene.samples) = (2 * size, (scene.samples / 4).max(1));
+                self.0.push((doublings, draw_colours(renderer, &scene, &mut |status, _| watch(status, 0.0))?));
+            }
+            blend(&mut colours, size, &self.0[index].1, 2.0 * (left - f64::from(doublings)).exp2(), weight as f32);
+        }
+        watch(&Status { stage: "assembling", ..Status::default() }, 1.0)?;
+        Ok(colours)
+    }
+}

@@ -1,0 +1,159 @@
+//! Which scene each frame of an animation shows.
+
+use std::f64::consts::{LOG2_10, TAU};
+
+use glam::DVec2;
+
+use crate::error::{Error, Result};
+use crate::fractal::{Point, Zoom};
+use crate::render::{Renderer, Status};
+use crate::scene::{FractalScene, Mode, Scene, Subject};
+
+const MAX_FRAMES: u32 = 999_999;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Kind {
+    /// From the whole set to the scene, at a constant speed in log zoom
+    Zoom,
+    /// The scene's own motion, such as the seahorse's
+    Motion,
+    /// Along a path of Julia constants
+    Julia,
+    /// Once round the palette
+    Cycle,
+    /// Once round a volume
+    Turntable,
+    /// Through a volume's slices
+    Sweep,
+}
+
+#[derive(Clone)]
+pub struct Animation {
+    pub scene: Scene,
+    pub kind: Kind,
+    pub frames: u32,
+    pub fps: f64,
+    pub julia_path: Vec<Point>,
+    /// Whether frames are assembled from one picture for each doubling of the zoom.
+    pub keyframes: bool,
+}
+
+impl Animation {
+    /// What is not given follows from the scene.
+    pub fn new(
+        scene: Scene,
+        kind: Option<Kind>,
+        frames: Option<u32>,
+        fps: f64,
+        julia_path: Vec<Point>,
+        keyframes: bool,
+    ) -> Result<Self> {
+        let usual = match &scene.subject {
+            _ if !julia_path.is_empty() => Kind::Julia,
+            Subject::Fractal(fractal) if fractal.motion.is_some() => Kind::Motion,
+            Subject::Fractal(fractal) if fractal.julia.is_some() && fractal.view.zoom.log10() < 0.5 => Kind::Julia,
+            Subject::Fractal(_) => Kind::Zoom,
+            Subject::Volume(volume) if volume.mode == Mode::Slice => Kind::Sweep,
+            Subject::Volume(_) => Kind::Turntable,
+        };
+        let mut animation = Self { scene, kind: kind.unwrap_or(usual), frames: 120, fps, julia_path, keyframes };
+        animation.frames = frames.unwrap_or(match (animation.kind, &animation.scene.subject) {
+            (Kind::Zoom, _) => ((animation.doublings() * 15.0) as u32).clamp(60, MAX_FRAMES),
+            (Kind::Motion, _) => ((TAU / 0.07 * fps) as u32).clamp(1, MAX_FRAMES),
+            (Kind::Sweep, Subject::Volume(volume)) => volume.slice_count().min(MAX_FRAMES),
+            _ => 120,
+        });
+        animation.check().map_err(Error::Usage)?;
+        (0..2).try_for_each(|end| animation.scene_at(end * (animation.frames - 1)).validate())?;
+        Ok(animation)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        let fits = match (self.kind, &self.scene.subject) {
+            (Kind::Motion, Subject::Fractal(fractal)) => fractal.motion.is_some(),
+            (Kind::Julia, Subject::Fractal(fractal)) => fractal.julia.is_some() || !self.julia_path.is_empty(),
+            (kind, subject) => matches!(kind, Kind::Turntable | Kind::Sweep) == matches!(subject, Subject::Volume(_)),
+        };
+        let faults = [
+            (!fits, format!("this scene has no {} animation", format!("{:?}", self.kind).to_lowercase())),
+            (!(1..=MAX_FRAMES).contains(&self.frames), format!("--frames goes from 1 to {MAX_FRAMES}")),
+            (!(0.01..=1000.0).contains(&self.fps), "--fps goes from 0.01 to 1000".into()),
+            (self.keyframes && self.kind != Kind::Zoom, "--keyframes is for a zoom".into()),
+            (
+                self.keyframes && self.scene.size.max_element() > 4096,
+                "with --keyframes, a side has at most 4096 pixels".into(),
+            ),
+        ];
+        faults.into_iter().find(|(is_at_fault, _)| *is_at_fault).map_or(Ok(()), |(_, message)| Err(message))
+    }
+
+    /// Of a zoom. It starts wide enough to show the whole set round its centre.
+    pub fn doublings(&self) -> f64 {
+        let Subject::Fractal(FractalScene { view, .. }) = &self.scene.subject else { return 0.0 };
+        let start = 1.0 / view.centre.to_f64().length().max(1.0);
+        ((view.zoom.log10() - start.log10()) * LOG2_10).max(0.0)
+    }
+
+    /// From 0 at the first frame to 1 at the last.
+    fn share(&self, frame: u32) -> f64 {
+        if self.frames > 1 { f64::from(frame) / f64::from(self.frames - 1) } else { 1.0 }
+    }
+
+    /// How many doublings a zoom still has to go.
+    pub fn doublings_left(&self, frame: u32) -> f64 {
+        self.doublings() * (1.0 - self.share(frame))
+    }
+
+    pub fn zoomed_out(&self, doublings: f64) -> Scene {
+        let mut scene = self.scene.clone();
+        if let (Subject::Fractal(fractal), true) = (&mut scene.subject, doublings != 0.0) {
+            fractal.view.zoom = Zoom::from_log10(fractal.view.zoom.log10() - doublings / LOG2_10);
+        }
+        scene
+    }
+
+    /// With one iteration limit for all frames, so that nothing flickers. A zoom's reference orbit is left ready.
+    pub fn settled(&self, renderer: &mut Renderer, watch: impl FnMut(&Status) -> Result<()>) -> Result<Self> {
+        let mut settled = self.clone();
+        if let Subject::Fractal(fractal) = &mut settled.scene.subject
+            && !fractal.formula.is_geometric()
+        {
+            fractal.iterations = Some(renderer.prepare(&self.scene, watch)?);
+        }
+        Ok(settled)
+    }
+
+    pub fn scene_at(&self, frame: u32) -> Scene {
+        let (share, turn) = (self.share(frame), f64::from(frame) / f64::from(self.frames));
+        let mut scene = self.zoomed_out(if self.kind == Kind::Zoom { self.doublings_left(frame) } else { 0.0 });
+        match (self.kind, &mut scene.subject) {
+            (Kind::Motion, Subject::Fractal(FractalScene { motion: Some(motion), view, .. })) => {
+                motion.apply(view, f64::from(frame) / self.fps)
+            }
+            (Kind::Julia, Subject::Fractal(fractal)) => {
+                let round_zero = || {
+                    fractal
+                        .julia
+                        .as_ref()
+                        .map(|constant| constant.to_f64().rotate(DVec2::from_angle(TAU * turn)).into())
+                };
+                fractal.julia = self.along_path(share).or_else(round_zero);
+            }
+            (Kind::Cycle, Subject::Fractal(fractal)) => fractal.colouring.offset += turn,
+            (Kind::Turntable, Subject::Volume(volume)) => volume.camera.azimuth += 360.0 * turn,
+            (Kind::Sweep, Subject::Volume(volume)) => {
+                (volume.mode, volume.slice) =
+                    (Mode::Slice, (share * f64::from(volume.slice_count() - 1)).round() as u32);
+            }
+            _ => {}
+        }
+        scene
+    }
+
+    /// Each leg of the path takes the same time.
+    fn along_path(&self, share: f64) -> Option<Point> {
+        let place = share * self.julia_path.len().checked_sub(1)? as f64;
+        let (from, to) = (&self.julia_path[place as usize], &self.julia_path[place.ceil() as usize]);
+        Some(if from == to { from.clone() } else { from.to_f64().lerp(to.to_f64(), place.fract()).into() })
+    }
+}

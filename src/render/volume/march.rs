@@ -1,0 +1,143 @@
+//! The ray-marching shader's constants and parameters for one frame.
+
+use glam::{DVec2, DVec3, DVec4, Vec2, Vec3, Vec4, dvec3};
+
+use super::Job;
+use super::tables::Tables;
+use super::texture::Texture;
+use crate::gpu::shader_block;
+use crate::gpu::shared_constants::*;
+use crate::render::Purpose;
+use crate::scene::{Mode, Palette};
+
+/// Along one ray. In groups of four, and with the skips between them, this stays below lavapipe's loop limit.
+const MOST_STEPS: f64 = 60_000.0;
+const IVORY: Vec3 = Vec3::new(0.95, 0.9, 0.8);
+
+shader_block! {
+    pub struct March {
+        start: Vec4,
+        start_right: Vec4,
+        start_down: Vec4,
+        heading: Vec4,
+        heading_right: Vec4,
+        heading_down: Vec4,
+        from_space: [Vec4; 3],
+        box_low: Vec4,
+        box_high: Vec4,
+        visible_low: Vec4,
+        visible_high: Vec4,
+        clip: Vec4,
+        light: Vec4,
+        lighting: Vec4,
+        surface: Vec4,
+        window: Vec2,
+        lookup_scale: Vec2,
+        rank_scale: Vec2,
+        step_length: f32,
+        density: f32,
+        block_side: f32,
+        gradient_scale: f32,
+        level: f32,
+        shadow_rays: u32,
+    }
+}
+
+pub struct Marcher {
+    pub constants: Vec<(&'static str, u32)>,
+    pub parameters: March,
+    /// The most samples that one ray takes.
+    pub steps: f64,
+    pub warning: Option<String>,
+}
+
+impl Marcher {
+    pub fn new(job: &Job, texture: &Texture, tables: &Tables) -> Self {
+        let (scene, units, from_space) = (&job.volume, texture.units, texture.from_space);
+        let (volume, rays, mode) = (&scene.scan.volume, scene.rays(), scene.mode);
+        // Lengths are in units of the volume's radius, so that floats serve a cell as well as a body.
+        let radius = volume.radius();
+        let point = |point: DVec3| from_space.transform_point3(point).as_vec3().extend(0.0);
+        let offset = |offset: DVec3| from_space.transform_vector3(offset).as_vec3().extend(0.0);
+        let vector = |vector: DVec3| vector.as_vec3().extend(0.0);
+        let middle = job.size.as_dvec2() / 2.0;
+        let [(start, heading), right, down] =
+            [DVec2::ZERO, DVec2::X, DVec2::Y].map(|step| rays.through(middle + step, job.size));
+
+        let asked_step = scene.step * volume.spacing().min_element() / radius;
+        let step = asked_step.max(2.0 / MOST_STEPS);
+        let ends = scene.crop.map(|fractions| vector(fractions * texture.dims() - 0.5));
+        let side = f64::from(texture.blocks.side);
+        let visible = tables.bounds.map_or([Vec4::splat(-9.0); 2], |[first, last]| {
+            [vector(first.as_dvec3() * side - 1.0), vector((last + 1).as_dvec3() * side + 1.0)]
+        });
+        let clip = scene.clip.map_or(DVec4::W, |plane| {
+            let (normal, to_space) = (DVec3::from_slice(&plane).normalize(), from_space.inverse());
+            (to_space.matrix3.transpose() * normal).extend(plane[3] - normal.dot(to_space.translation))
+        });
+
+        let [low, high] = scene.window.map(|end| units.texel(end));
+        let (black, white) = if volume.inverted { (high, low) } else { (low, high) };
+        let span = Some(white - black).filter(|span| span.abs() > 1e-20).unwrap_or(1e-20);
+        let [least, most] = scene.scan.range.map(|end| units.texel(end));
+        let ranks = 255.0 / (most - least).max(1e-20);
+        let entries = units.scale / tables.lookup_scale.1;
+        let is_lit = mode == Mode::Iso || (mode == Mode::Dvr && scene.transfer.shade);
+        let parameters = March {
+            start: point(start),
+            start_right: offset(right.0 - start),
+            start_down: offset(down.0 - start),
+            heading: vector(heading),
+            heading_right: vector(right.1 - heading),
+            heading_down: vector(down.1 - heading),
+            from_space: DVec3::AXES.map(|axis| offset(axis * radius)),
+            box_low: ends[0],
+            box_high: ends[1],
+            visible_low: visible[0],
+            visible_high: visible[1],
+            clip: (clip / radius).as_vec4(),
+            // From above the viewer's left shoulder, which shows shape better than a headlight.
+            light: vector(
+                (glam::DMat3::from_cols(rays.right, rays.up, rays.forward) * dvec3(-0.3, 0.4, -1.0)).normalize(),
+            ),
+            lighting: DVec4::from(scene.transfer.lighting).as_vec4(),
+            surface: if job.palette == Palette::grey() { IVORY } else { job.palette.ramp(0.8) }.extend(1.0),
+            window: Vec2::new(black, span.recip()),
+            lookup_scale: Vec2::new(units.texel(tables.lookup_scale.0), entries.min(1e20) as f32),
+            rank_scale: Vec2::new(if mode == Mode::Minip { -most } else { least }, ranks),
+            step_length: step as f32,
+            density: match mode {
+                Mode::Xray => 100.0 * radius / (volume.spacing() * volume.dims.as_dvec3()).max_element(),
+                _ => radius / scene.transfer.unit,
+            } as f32,
+            block_side: side as f32,
+            gradient_scale: (units.scale / radius / tables.longest_gradient).min(1e20) as f32,
+            level: units.texel(scene.level),
+            shadow_rays: (16 / job.samples).max(2),
+        };
+        let mode_constant = match mode {
+            Mode::Xray => MODE_XRAY,
+            Mode::Mip => MODE_MIP,
+            Mode::Minip => MODE_MINIP,
+            Mode::Average => MODE_AVERAGE,
+            Mode::Dvr => MODE_DVR,
+            Mode::Iso => MODE_ISO,
+            Mode::Slice => MODE_SLICE,
+        };
+        let constants = vec![
+            ("MODE", mode_constant),
+            ("BY_HAND", (texture.by_hand && !job.is_nearest()).into()),
+            ("GAPS", scene.scan.has_gaps.into()),
+            ("SKIP", (!job.instruments.plain && mode != Mode::Average).into()),
+            ("LIT", is_lit.into()),
+            ("GRADIENT_OPACITY", (mode == Mode::Dvr && !scene.transfer.gradient_opacities.is_empty()).into()),
+            ("SHADOWS", (scene.shadows && matches!(mode, Mode::Dvr | Mode::Iso)).into()),
+            ("VALUES", (job.purpose == Purpose::Numbers).into()),
+            ("COUNT_WORK", job.instruments.count_work.into()),
+        ];
+        let lengthened =
+            || format!("a ray takes at most {MOST_STEPS} steps, so the step is {:.3}", scene.step * step / asked_step);
+        let warning = (step > asked_step && mode != Mode::Slice).then(lengthened);
+        Self { constants, parameters, steps: if mode == Mode::Slice { 4.0 } else { 2.0 / step }, warning }
+    }
+}

@@ -1,0 +1,133 @@
+//! A scan on the device: its 3D texture, and the blocks that rays skip by.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3, UVec3};
+use half::f16;
+use half::slice::HalfFloatSliceExt;
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::gpu::{Format, Gpu, Image, Shape};
+use crate::progress::Progress;
+use crate::volume::{Blocks, Scan, Volume, Voxels};
+
+/// What a voxel with no data holds, as in `sampling.glsl`. Drivers may assume that there is no NaN.
+pub const EMPTY: f32 = -1e30;
+const RUN: usize = 1 << 14;
+
+pub struct Texture {
+    pub scan: Arc<Scan>,
+    pub image: Image,
+    pub units: Units,
+    /// Whether the shader must interpolate, because the device cannot or some voxels are empty.
+    pub by_hand: bool,
+    pub blocks: Blocks,
+    /// From the camera's space to a texel's index.
+    pub from_space: DAffine3,
+    pub warning: Option<String>,
+}
+
+/// A value in the data's units is `scale * texel + offset`. The scale is positive.
+#[derive(Clone, Copy)]
+pub struct Units {
+    pub scale: f64,
+    pub offset: f64,
+}
+
+impl Units {
+    pub fn texel(self, value: impl Into<f64>) -> f32 {
+        ((value.into() - self.offset) / self.scale).clamp(-1e20, 1e20) as f32
+    }
+}
+
+/// The smallest format that holds every voxel exactly.
+fn encoding(scan: &Scan, gpu: &Gpu) -> (Format, Units) {
+    let ([low, high], step) = (scan.range.map(f64::from), scan.volume.slope.abs());
+    let levels = ((high - low) / step).round();
+    match scan.volume.voxels {
+        Voxels::F32(_) => {}
+        // Half floats hold every whole number from -2048 to 2048.
+        _ if levels <= 4096.0 => {
+            return (Format::R16Float, Units { scale: step, offset: low + step * (levels - 2048.0).max(0.0) });
+        }
+        _ if gpu.abilities().filters_unorm16 => {
+            return (Format::R16Unorm, Units { scale: step * 65535.0, offset: low });
+        }
+        _ => {}
+    }
+    (Format::R32Float, Units { scale: low.abs().max(high.abs()).max(1e-37).log2().ceil().exp2(), offset: 0.0 })
+}
+
+impl Texture {
+    pub fn upload(gpu: &Gpu, scan: Arc<Scan>, progress: &Progress) -> Result<Self> {
+        let ((format, units), abilities) = (encoding(&scan, gpu), gpu.abilities());
+        let mut most_voxels = abilities.max_allocation_bytes.min(abilities.memory_bytes / 4 * 3) / format.texel_bytes();
+        let (image, dims) = loop {
+            let dims = scan.volume.dims_within(abilities.max_image_3d, most_voxels);
+            most_voxels = dims.as_u64vec3().element_product() / 4 * 3;
+            match gpu.image("volume", Shape::Volume(dims), format) {
+                Err(Error::OutOfDeviceMemory) if most_voxels > 1 << 22 => {}
+                image => break (image?, dims),
+            }
+        };
+        let reduced = (dims != scan.volume.dims).then(|| scan.volume.reduced(dims));
+        let volume = reduced.as_ref().unwrap_or(&scan.volume);
+        progress.begin(volume.voxel_count() as u64);
+        match format {
+            Format::R16Float => fill(gpu, &image, volume, progress, |values, texels: &mut [u16]| {
+                values.iter_mut().for_each(|value| *value = units.texel(*value));
+                half::slice::HalfBitsSliceExt::reinterpret_cast_mut::<f16>(texels).convert_from_f32_slice(values);
+            }),
+            Format::R16Unorm => fill(gpu, &image, volume, progress, |values, texels: &mut [u16]| {
+                texels
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(texel, value)| *texel = (units.texel(*value) * 65535.0 + 0.5) as u16);
+            }),
+            _ => fill(gpu, &image, volume, progress, |values, texels: &mut [f32]| {
+                let texel_of = |value: f32| if value.is_finite() { units.texel(value) } else { EMPTY };
+                texels.iter_mut().zip(values).for_each(|(texel, value)| *texel = texel_of(*value));
+            }),
+        }?;
+        let sizes = |dims: UVec3| format!("{} x {} x {}", dims.x, dims.y, dims.z);
+        Ok(Self {
+            image,
+            units,
+            by_hand: scan.has_gaps || (format == Format::R32Float && !abilities.filters_f32),
+            blocks: Blocks::of(volume),
+            from_space: volume.to_space().inverse(),
+            warning: reduced.is_some().then(|| {
+                format!(
+                    "this device cannot hold {} voxels, so they are reduced to {}",
+                    sizes(scan.volume.dims),
+                    sizes(dims)
+                )
+            }),
+            scan: scan.clone(),
+        })
+    }
+
+    pub fn dims(&self) -> DVec3 {
+        self.image.shape().extent().as_dvec3()
+    }
+}
+
+fn fill<T: bytemuck::Pod + Send>(
+    gpu: &Gpu,
+    image: &Image,
+    volume: &Volume,
+    progress: &Progress,
+    encode: impl Fn(&mut [f32], &mut [T]) + Sync,
+) -> Result<()> {
+    gpu.upload_with(image, |first, slab: &mut [T]| {
+        if progress.add(slab.len() as u64).is_ok() {
+            slab.par_chunks_mut(RUN).enumerate().for_each(|(run, texels)| {
+                let mut values = vec![0.0; texels.len()];
+                volume.read_values(first + run * RUN, &mut values);
+                encode(&mut values, texels);
+            });
+        }
+    })?;
+    progress.add(0)
+}

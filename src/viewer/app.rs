@@ -1,0 +1,300 @@
+//! The open window: events go to the panel or the session, and each frame works a little and shows what there is.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::{UVec2, dvec2};
+use winit::event::{ElementState, KeyEvent, MouseScrollDelta, WindowEvent};
+use winit::event_loop::ControlFlow;
+use winit::keyboard::ModifiersState;
+use winit::window::{Fullscreen, Window};
+
+use super::Options;
+use super::controls::{Action, action_for, key_name};
+use super::files::{self, Loading};
+use super::panel::{Interface, Request};
+use super::session::Session;
+use super::stage::Stage;
+use crate::error::{Error, Result};
+use crate::gpu::{Capture, Gpu, Presenter};
+use crate::output::unused_name;
+use crate::scene::{Opened, PRESETS, Scene, Settings, Subject};
+use crate::text::{printable, say};
+
+/// Work between two looks at the input, and before the frame that answers it.
+const SLICE: Duration = Duration::from_millis(8);
+/// While a picture is refined, showing it more often than this would slow it down.
+const REFRESH: Duration = Duration::from_millis(120);
+const TOUCHPAD_PIXELS_PER_NOTCH: f64 = 50.0;
+
+pub struct App {
+    presenter: Presenter,
+    pub stage: Stage,
+    input: egui_winit::State,
+    interface: Interface,
+    pub session: Session,
+    /// Until the first scene has loaded, the session's is only a stand-in.
+    has_scene: bool,
+    loading: Option<Loading>,
+    preset: Option<usize>,
+    modifiers: ModifiersState,
+    wants_save: bool,
+    capture: Option<PathBuf>,
+    timings: bool,
+    pub shown_at: Instant,
+    repaint_at: Option<Instant>,
+    pub quits: bool,
+    pub window: Arc<Window>,
+}
+
+impl App {
+    pub fn new(gpu: &Gpu, window: Arc<Window>, options: &Options) -> Result<Self> {
+        let presenter = Presenter::new(gpu, window.clone())?;
+        let (scale, longest) = (window.scale_factor() as f32, gpu.abilities().max_image_2d as usize);
+        let context = egui::Context::default();
+        context.set_theme(egui::Theme::Dark);
+        Ok(Self {
+            stage: Stage::new(gpu, presenter.picture_format())?,
+            presenter,
+            input: egui_winit::State::new(context, egui::ViewportId::ROOT, &window, Some(scale), None, Some(longest)),
+            interface: Interface::default(),
+            session: Session::new((PRESETS[0].build)()),
+            has_scene: false,
+            loading: None,
+            preset: None,
+            modifiers: ModifiersState::empty(),
+            wants_save: false,
+            capture: options.capture.clone(),
+            timings: options.timings,
+            shown_at: Instant::now(),
+            repaint_at: None,
+            quits: false,
+            window,
+        })
+    }
+
+    pub fn load(&mut self, loading: Loading) {
+        self.preset = PRESETS.iter().position(|preset| preset.name == loading.name).or(self.preset);
+        self.loading = Some(loading);
+    }
+
+    fn open(&mut self, input: PathBuf) -> Result<()> {
+        Loading::start(input, Settings::default()).map(|loading| self.load(loading))
+    }
+
+    pub fn show(&mut self, name: &str, Opened { scene, notes, .. }: Opened) {
+        self.preset = PRESETS.iter().position(|preset| preset.name == name).or(self.preset);
+        if !std::mem::replace(&mut self.has_scene, true) {
+            self.session = Session::new(scene.clone());
+        }
+        self.session.open(scene);
+        self.window.set_title(&format!("{} - Deepglass", printable(name)));
+        self.interface.dismiss();
+        notes.iter().for_each(|note| self.interface.warn(note));
+    }
+
+    pub fn handle(&mut self, event: &WindowEvent) -> Result<()> {
+        let is_typing = self.input.egui_ctx().text_edit_focused() || self.interface.is_browsing();
+        let is_for_panel = match event {
+            WindowEvent::RedrawRequested => return self.draw(),
+            // Or egui would take Tab and the arrows for itself.
+            WindowEvent::KeyboardInput { .. } if !is_typing => false,
+            _ => {
+                self.input.on_window_event(&self.window, event).consumed
+                    || matches!(event, WindowEvent::KeyboardInput { .. })
+            }
+        };
+        let to_scene = self.session.scene.size.as_dvec2() / self.window_size().as_dvec2();
+        match *event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => self.quits = true,
+            WindowEvent::DroppedFile(ref path) => self.open(path.clone())?,
+            WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
+            WindowEvent::CursorMoved { position, .. } => {
+                self.session.move_pointer(dvec2(position.x, position.y) * to_scene)
+            }
+            WindowEvent::MouseInput { state: ElementState::Released, .. } => self.session.dragging = None,
+            WindowEvent::Focused(false) => (self.session.dragging, self.session.previews_julia) = (None, false),
+            _ if is_for_panel => {}
+            WindowEvent::MouseInput { button, .. } => self.session.press(button),
+            WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, notches), .. } => {
+                self.session.wheel(notches.into())
+            }
+            WindowEvent::MouseWheel { delta: MouseScrollDelta::PixelDelta(pixels), .. } => {
+                self.session.wheel(pixels.y / TOUCHPAD_PIXELS_PER_NOTCH)
+            }
+            WindowEvent::PinchGesture { delta, .. } if delta.is_finite() => self.session.wheel(4.0 * delta),
+            WindowEvent::KeyboardInput { ref event, is_synthetic: false, .. } => self.key(event)?,
+            _ => {}
+        }
+        self.window.request_redraw();
+        Ok(())
+    }
+
+    fn window_size(&self) -> UVec2 {
+        UVec2::from(<[u32; 2]>::from(self.window.inner_size())).max(UVec2::ONE)
+    }
+
+    fn key(&mut self, event: &KeyEvent) -> Result<()> {
+        let name = key_name(&event.logical_key, self.modifiers.control_key() || self.modifiers.super_key());
+        let is_mandelbrot = matches!(&self.session.scene.subject, Subject::Fractal(fractal) if fractal.julia.is_none());
+        match (action_for(&name, &self.session.scene), event.state.is_pressed()) {
+            (Some(action), true) if event.repeat && !action.repeats() => {}
+            (Some(Action::SwitchJulia), true) if is_mandelbrot => self.session.previews_julia = true,
+            (Some(Action::SwitchJulia), false) if std::mem::take(&mut self.session.previews_julia) => {
+                self.act(Action::SwitchJulia)?
+            }
+            (Some(action), true) => self.act(action)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn act(&mut self, action: Action) -> Result<()> {
+        match action {
+            Action::Quit => self.quits = true,
+            Action::Help => self.interface.shows_help ^= true,
+            Action::Panel => self.interface.shows_panel ^= true,
+            Action::Open => self.interface.browse(),
+            Action::FullScreen => {
+                self.window.set_fullscreen(self.window.fullscreen().is_none().then_some(Fullscreen::Borderless(None)))
+            }
+            Action::NextPreset => {
+                self.open(PRESETS[self.preset.map_or(0, |index| index + 1) % PRESETS.len()].name.into())?
+            }
+            _ if !self.has_scene => {}
+            Action::Print => {
+                let command = self.session.scene.command();
+                let _ =
+                    std::io::Write::write_all(&mut std::io::stdout(), format!("{}\n", printable(&command)).as_bytes());
+                self.input.set_clipboard_text(command);
+                self.interface.tell("Printed the command, and copied it");
+            }
+            Action::Save => {
+                self.work()?;
+                self.wants_save = true;
+                self.interface.tell("Saving once the picture is finished");
+            }
+            Action::Capture => match Capture::require() {
+                Ok(()) => self.capture = Some(unused_name("deepglass", "rdc")),
+                Err(error) => self.interface.warn(&error.to_string()),
+            },
+            _ => self.session.act(action),
+        }
+        Ok(())
+    }
+
+    /// Saves what is on the canvas, if that was asked for. It is called before the canvas shows anything else.
+    pub fn save_if_wanted(&mut self) -> Result<()> {
+        if let Some(scene) = self.stage.scene.as_ref().filter(|_| std::mem::take(&mut self.wants_save)) {
+            let saved = files::save_picture(scene, self.stage.renderer.colours()?);
+            self.report(saved.map(|path| format!("Saved {}", path.display())))?;
+        }
+        Ok(())
+    }
+
+    /// A file's trouble is shown. Only the device's ends the viewer.
+    fn report(&mut self, outcome: Result<String>) -> Result<()> {
+        match outcome {
+            Ok(message) => {
+                say(&message);
+                self.interface.tell(&message);
+            }
+            Err(fatal @ (Error::DeviceLost | Error::OutOfDeviceMemory)) => return Err(fatal),
+            Err(error) => self.interface.warn(&error.to_string()),
+        }
+        Ok(())
+    }
+
+    fn work(&mut self) -> Result<()> {
+        if !self.has_scene {
+            return Ok(());
+        }
+        self.session.scene.size = self.stage.size_for(self.window_size());
+        let was_finished = self.stage.status.finished && self.stage.scene.as_ref() == Some(&self.session.scene);
+        if self.stage.scene.as_ref() != Some(&self.session.scene) {
+            self.save_if_wanted()?;
+        }
+        if let Some(path) = self.capture.take() {
+            let captured = self.stage.renderer.capture(&self.session.scene, &path);
+            self.stage.scene = None;
+            self.report(captured.map(|()| format!("Captured {}", path.display())))?;
+        }
+        self.stage.work(&self.session.scene, self.session.inset(), SLICE)?;
+        self.session.automatic_limit = self.stage.status.iterations.or(self.session.automatic_limit);
+        if self.stage.status.finished {
+            self.stage.passes.iter().filter(|_| self.timings && !was_finished).for_each(|pass| say(&pass.to_string()));
+            self.save_if_wanted()?;
+        }
+        Ok(())
+    }
+
+    fn draw(&mut self) -> Result<()> {
+        if let Some((loading, result)) =
+            self.loading.as_ref().and_then(|loading| Some((loading.name.clone(), loading.result()?)))
+        {
+            self.loading = None;
+            match result {
+                Ok(opened) => self.show(&loading, opened),
+                Err(error) if self.has_scene => self.interface.warn(&error.to_string()),
+                Err(error) => return Err(error),
+            }
+        }
+        if self.session.playing {
+            self.session.play(self.shown_at.elapsed().as_secs_f64().min(0.2));
+        }
+        let started = Instant::now();
+        self.work()?;
+
+        let (context, mut requests) = (self.input.egui_ctx().clone(), Vec::new());
+        let output = context.run_ui(self.input.take_egui_input(&self.window), |ui| {
+            requests.extend(self.interface.show(ui, &mut self.session, &self.stage, self.loading.as_ref()));
+        });
+        self.input.handle_platform_output(&self.window, output.platform_output);
+        self.repaint_at = output
+            .viewport_output
+            .get(&egui::ViewportId::ROOT)
+            .and_then(|root| started.checked_add(root.repaint_delay));
+        let (shapes, mut textures) =
+            (context.tessellate(output.shapes, output.pixels_per_point), output.textures_delta);
+        let picture = self.stage.picture().inspect_err(|_| textures.clear())?;
+        if !self.presenter.present(picture, &shapes, textures, output.pixels_per_point)?
+            && self.window_size().min_element() > 1
+        {
+            self.repaint_at = Some(started + REFRESH);
+        }
+        self.shown_at = started;
+        for request in requests {
+            match request {
+                Request::Act(action) => self.act(action)?,
+                Request::Open(input) => self.open(input)?,
+            }
+            self.window.request_redraw();
+        }
+        Ok(())
+    }
+
+    /// Refines the picture while there is no input, and says how long the event loop may then sleep.
+    pub fn idle(&mut self) -> Result<ControlFlow> {
+        let now = Instant::now();
+        let is_behind = self.has_scene && self.stage.scene.as_ref() != Some(&self.session.scene);
+        let is_moving = self.session.playing && self.window.is_minimized() != Some(true);
+        if is_behind || is_moving || self.repaint_at.take_if(|time| *time <= now).is_some() {
+            self.window.request_redraw();
+            return Ok(ControlFlow::Wait);
+        }
+        if self.stage.status.finished {
+            return Ok(self.repaint_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+        }
+        self.work()?;
+        if self.stage.status.finished || self.shown_at.elapsed() > REFRESH {
+            self.window.request_redraw();
+        }
+        Ok(ControlFlow::Poll)
+    }
+
+    /// The scene that would be lost if the viewer had to stop.
+    pub fn scene(&self) -> Option<&Scene> {
+        self.has_scene.then_some(&self.session.scene)
+    }
+}

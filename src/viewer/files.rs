@@ -1,0 +1,55 @@
+//! Opening and saving from the viewer.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use glam::Vec4;
+
+use crate::error::{InFile, Result};
+use crate::output::{Depth, PendingFile, unused_name, write_png};
+use crate::progress::Task;
+use crate::scene::{self, Opened, Scene, Settings, Subject};
+
+pub struct Loading {
+    pub name: String,
+    pub task: Task<Opened>,
+}
+
+impl Loading {
+    pub fn start(input: PathBuf, settings: Settings) -> Result<Self> {
+        let name = input.file_name().unwrap_or(input.as_os_str()).to_string_lossy().into_owned();
+        let task = Task::start("loader", move |progress| {
+            let mut opened = scene::open(&input, &settings, progress)?;
+            // On a screen, one should always see which side is which.
+            if let (Subject::Volume(volume), false) = (&mut opened.scene.subject, opened.is_saved_scene) {
+                volume.guides = settings.volume.guides.unwrap_or(true);
+            }
+            Ok(opened)
+        })?;
+        Ok(Self { name, task })
+    }
+
+    pub fn result(&self) -> Option<Result<Opened>> {
+        self.task.wait(Duration::ZERO)
+    }
+}
+
+/// Into the current folder, under a name that is free.
+pub fn save_picture(scene: &Scene, mut colours: Vec<Vec4>) -> Result<PathBuf> {
+    let path = unused_name("deepglass", "png");
+    let mut file = PendingFile::create(&path)?;
+    write_png(&mut file, scene, Depth::Eight, &[], |_| Ok(std::mem::take(&mut colours)))?;
+    file.commit_as_new().map(|()| path)
+}
+
+/// Keeps the scene when the viewer cannot go on: in the current folder, or else in the temporary one.
+pub fn rescue(scene: &Scene) -> Result<PathBuf> {
+    let write = |path: &Path| {
+        let mut file = PendingFile::create(path)?;
+        file.write_all(scene.to_toml(path)?.as_bytes()).in_file(path)?;
+        file.commit_as_new().map(|()| path.to_owned())
+    };
+    write(&unused_name("deepglass-rescued", "toml"))
+        .or_else(|_| write(&std::env::temp_dir().join(format!("deepglass-rescued-{}.toml", std::process::id()))))
+}

@@ -1,0 +1,104 @@
+//! Keeps the window's picture up with the scene, a slice of work at a time.
+
+use std::time::Duration;
+
+use glam::UVec2;
+
+use crate::error::{Error, Result};
+use crate::gpu::{Format, Gpu, Image, PassTime, Shape};
+use crate::render::{Frame, Purpose, Region, Renderer, Status};
+use crate::scene::Scene;
+
+/// Between the Julia preview and the window's corner, in pixels.
+pub const INSET_MARGIN: u32 = 12;
+
+pub struct Stage {
+    pub renderer: Renderer,
+    inset_renderer: Renderer,
+    /// What each is drawing.
+    pub scene: Option<Scene>,
+    pub inset: Option<Scene>,
+    pub status: Status,
+    /// Of the frame so far.
+    pub passes: Vec<PassTime>,
+    picture: Image,
+    /// Whether the picture is behind the canvases.
+    is_stale: bool,
+}
+
+fn whole(scene: &Scene, purpose: Purpose) -> Frame<'_> {
+    Frame { scene, region: Region::whole(scene), purpose }
+}
+
+impl Stage {
+    pub fn new(gpu: &Gpu, format: Format) -> Result<Self> {
+        let picture = gpu.image("window picture", Shape::Plane(UVec2::ONE), format)?;
+        gpu.run(|commands| {
+            commands.clear(&picture, [0.0, 0.0, 0.0, 1.0]);
+            Ok(())
+        })?;
+        Ok(Self {
+            renderer: Renderer::new(gpu),
+            inset_renderer: Renderer::new(gpu),
+            scene: None,
+            inset: None,
+            status: Status { finished: true, ..Status::default() },
+            passes: Vec::new(),
+            picture,
+            is_stale: false,
+        })
+    }
+
+    /// The size to draw at, which is the window's unless that is past the device's limits.
+    pub fn size_for(&self, window: UVec2) -> UVec2 {
+        let longest = self.renderer.gpu().abilities().max_image_2d;
+        let fits = |size: &UVec2| {
+            size.max_element() <= longest && size.as_u64vec2().element_product() <= Region::MAX_PIXELS.into()
+        };
+        (1..).map(|divisor| (window / divisor).max(UVec2::ONE)).find(fits).unwrap_or(UVec2::ONE)
+    }
+
+    /// Starts on whichever of the two has changed, and works for about `budget`.
+    pub fn work(&mut self, scene: &Scene, inset: Option<Scene>, budget: Duration) -> Result<()> {
+        if self.inset != inset {
+            (self.inset, self.is_stale) = (inset, true);
+            self.inset
+                .iter()
+                .try_for_each(|inset| self.inset_renderer.draw(whole(inset, Purpose::Picture), |_| Ok(())).map(drop))?;
+        }
+        let is_new = self.scene.as_ref() != Some(scene);
+        if self.status.finished && !is_new {
+            return Ok(());
+        }
+        let gpu = self.renderer.gpu().clone();
+        gpu.take_pass_times();
+        let mut begun = Ok(());
+        if is_new {
+            (self.scene, self.passes) = (Some(scene.clone()), Vec::new());
+            begun = self.renderer.begin(whole(scene, Purpose::Screen));
+        }
+        self.status = match begun.and_then(|()| self.renderer.advance(budget)) {
+            // A view that cannot be drawn, such as one whose orbit is too long, must not end the exploring.
+            Err(refusal @ (Error::System(_) | Error::Usage(_))) => {
+                Status { finished: true, warning: Some(refusal.to_string()), ..Status::default() }
+            }
+            status => status?,
+        };
+        gpu.take_pass_times().into_iter().for_each(|pass| pass.add_to(&mut self.passes));
+        self.is_stale = true;
+        Ok(())
+    }
+
+    pub fn picture(&mut self) -> Result<&Image> {
+        if let (true, Ok(canvas)) = (std::mem::take(&mut self.is_stale), self.renderer.canvas()) {
+            if self.picture.size() != canvas.size() {
+                self.picture = self.renderer.gpu().image("window picture", canvas.shape(), self.picture.format())?;
+            }
+            self.renderer.display(&self.picture, UVec2::ZERO)?;
+            if self.inset.is_some() {
+                self.inset_renderer.display(&self.picture, UVec2::splat(INSET_MARGIN))?;
+            }
+        }
+        Ok(&self.picture)
+    }
+}

@@ -1,0 +1,105 @@
+//! A loaded volume, where it came from, and the statistics that choose how it is first shown.
+
+use std::path::{Path, PathBuf};
+
+use super::read::{self, Info, ReadOptions, Tally};
+use super::{Generated, Modality, Volume};
+use crate::error::{InFile, Result};
+use crate::progress::Progress;
+
+const MOST_PROBES: usize = 1 << 18;
+const HISTOGRAM_BINS: usize = 128;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    Generated(Generated),
+    /// The path is absolute.
+    File(PathBuf, ReadOptions),
+}
+
+#[derive(Debug)]
+pub struct Scan {
+    pub source: Source,
+    pub volume: Volume,
+    pub info: Info,
+    /// Of this frame's finite values, in the data's units.
+    pub range: [f32; 2],
+    /// Whether some voxels are NaN or infinite.
+    pub has_gaps: bool,
+    /// The range without padding and outliers. Never empty.
+    pub window: [f32; 2],
+    /// The value that best parts an object from its background.
+    pub threshold: f32,
+    /// Counts over `range`.
+    pub histogram: Vec<u32>,
+}
+
+/// Scans are large, so they are compared by identity.
+impl PartialEq for Scan {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Scan {
+    pub fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Self> {
+        let (volume, info) = read::read(path, options, progress)?;
+        let source = Source::File(std::path::absolute(path).in_file(path)?, options.clone());
+        Ok(Self { info, ..Self::new(source, volume) })
+    }
+
+    pub fn new(source: Source, volume: Volume) -> Self {
+        let tally = Tally::of(&volume.voxels).rescaled(volume.slope, volume.intercept);
+        let range =
+            tally.range().map_or([0.0, 1.0], |ends| <[f64; 2]>::from(ends).map(|end| end.clamp(-1e37, 1e37) as f32));
+        let values = sorted_probes(&volume);
+        let share = |share: f64| values.get((share * values.len() as f64) as usize).copied().unwrap_or(range[0]);
+        let around = range[0].abs().max(1.0) * 0.5;
+        let window = [[share(0.002), share(0.9995)], [share(0.0), range[1]], range]
+            .into_iter()
+            .find(|[low, high]| low < high)
+            .unwrap_or([range[0] - 2.0 * around, range[0] + f32::from(range[0] == 0.0)]);
+        let mut histogram = vec![0; HISTOGRAM_BINS];
+        for value in &values {
+            histogram[(((value - range[0]) / (range[1] - range[0]) * HISTOGRAM_BINS as f32) as usize)
+                .min(HISTOGRAM_BINS - 1)] += 1;
+        }
+        let (info, has_gaps) = (Info::new("generated", &volume, tally, true), tally.has_gaps(&volume.voxels));
+        Self { source, info, range, has_gaps, window, threshold: threshold(&values, window), histogram, volume }
+    }
+
+    /// Whether its values look like Hounsfield units: air near -1000, and some bone.
+    pub fn is_ct(&self) -> bool {
+        let may_be = matches!(self.volume.modality, Modality::Ct | Modality::Unknown);
+        may_be && (-3100.0..=-800.0).contains(&self.window[0]) && (300.0..6000.0).contains(&self.window[1])
+    }
+}
+
+/// Some of the values that are neither empty nor padding.
+fn sorted_probes(volume: &Volume) -> Vec<f32> {
+    let count = volume.voxel_count();
+    let stride = count.div_ceil(MOST_PROBES);
+    let probe = |first: usize| {
+        // Jittered, since a fixed stride could follow one column.
+        let mut value = [0.0];
+        volume.read_values((first + (first.wrapping_mul(0x9e37_79b9) >> 12) % stride).min(count - 1), &mut value);
+        value[0]
+    };
+    let is_data =
+        |value: &f32| value.abs() <= 1e37 && volume.padding.is_none_or(|(low, high)| !(low..=high).contains(value));
+    let mut values: Vec<f32> = (0..count).step_by(stride).map(probe).filter(is_data).collect();
+    values.sort_unstable_by(f32::total_cmp);
+    values
+}
+
+/// Midway between the means of what lies below and above it.
+fn threshold(sorted: &[f32], [low, high]: [f32; 2]) -> f32 {
+    let mean = |values: &[f32], empty: f32| match values.len() {
+        0 => empty,
+        count => (values.iter().map(|&value| f64::from(value.clamp(low, high))).sum::<f64>() / count as f64) as f32,
+    };
+    (0..6).fold(low + 0.25 * (high - low), |threshold, _| {
+        let (below, above) = sorted.split_at(sorted.partition_point(|&value| value < threshold));
+        mean(below, low).midpoint(mean(above, high))
+    })
+}
