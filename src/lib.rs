@@ -17,6 +17,8 @@ mod cli;
 mod error;
 mod fractal;
 mod gpu;
+#[cfg(test)]
+mod mutation;
 mod output;
 mod progress;
 mod render;

@@ -1,5 +1,5 @@
 #version 450
-// Sends one ray through each pixel of a band of rows, and blends its colour into the canvas. Alpha is its opacity.
+// Sends one ray through each pixel of some listed tiles, and blends its colour into the canvas. Alpha is its opacity.
 
 #extension GL_EXT_control_flow_attributes : require
 
@@ -14,10 +14,13 @@ layout(local_size_x = TILE_SIDE * TILE_SIDE) in;
 layout(binding = 5, rgba32f) uniform image2D canvas;
 layout(binding = 6) buffer Counter { uint sample_count; };
 
+// Column, row, and the distances between which anything can be seen.
+layout(binding = 8) uniform sampler2D tiles;
+
 layout(push_constant) uniform Band {
     vec2 corner;     // of the first ray, in pixels from the picture's middle
-    uint first_row;  // of rays
-    uint end_row;
+    uint first_tile;
+    uint end_tile;
     uint stride;     // pixels between rays, in a preview
     float weight;    // of this pass in the mean
     float phase;     // moves the samples along their ray
@@ -25,17 +28,17 @@ layout(push_constant) uniform Band {
 } band;
 
 vec3 palette_colour(float position) {
-    return texelFetch(lookup, int(clamp(position, 0.0, 1.0) * (LOOKUP_ENTRIES - 1) + 0.5), 0).rgb;
+    return imageLoad(lookup, int(clamp(position, 0.0, 1.0) * (LOOKUP_ENTRIES - 1) + 0.5)).rgb;
 }
 
 // For the modes that show a value, it is in x.
-vec4 trace(vec3 start, vec3 heading, bool wanted) {
+vec4 trace(vec3 start, vec3 heading, vec2 visible, bool wanted) {
     if (MODE == MODE_SLICE) {
         bool kept = clamp(start, box_low, box_high) == start && dot(clip.xyz, start) <= clip.w;
         samples_taken = uint(wanted);
         return vec4(kept ? value_at(start) : EMPTY);
     }
-    Ray ray = new_ray(start, heading, band.phase);
+    Ray ray = new_ray(start, heading, band.phase, visible);
     ray.end_group = wanted ? ray.end_group : 0.0;
     if (MODE == MODE_DVR) return composite(ray, band.pass);
     if (MODE == MODE_ISO) return isosurface(ray, band.pass);
@@ -47,14 +50,18 @@ vec4 trace(vec3 start, vec3 heading, bool wanted) {
 void main() {
     // Lanes that run together take a block of 4 x 2 pixels, so that their rays end together.
     uint lane = gl_LocalInvocationIndex, stride = PREVIEW ? band.stride : 1;
-    uvec2 cell = gl_WorkGroupID.yx * TILE_SIDE + uvec2(lane & 3 | lane >> 1 & 4, lane >> 2 & 1 | lane >> 3 & 6) + uvec2(0, band.first_row);
+    uint index = band.first_tile + gl_WorkGroupID.x * gl_NumWorkGroups.y + gl_WorkGroupID.y;
+    uint listed = min(index, band.end_tile - 1);
+    vec4 tile = texelFetch(tiles, ivec2(listed % TILE_LIST_WIDTH, listed / TILE_LIST_WIDTH), 0);
+    uvec2 cell = uvec2(tile.xy) * TILE_SIDE + uvec2(lane & 3 | lane >> 1 & 4, lane >> 2 & 1 | lane >> 3 & 6);
     ivec2 pixel = ivec2(cell * stride), size = imageSize(canvas);
-    bool wanted = all(lessThan(ivec2(pixel.x, cell.y), ivec2(size.x, band.end_row)));
+    bool wanted = all(lessThan(ivec3(pixel, index), ivec3(size, listed + 1)));
     float weight = band.weight;
 
     vec2 place = band.corner + vec2(pixel);
     vec3 start = march.start.xyz + march.start_right.xyz * place.x + march.start_down.xyz * place.y;
-    vec4 result = trace(start, normalize(march.heading.xyz + march.heading_right.xyz * place.x + march.heading_down.xyz * place.y), wanted);
+    vec3 heading = normalize(march.heading.xyz + march.heading_right.xyz * place.x + march.heading_down.xyz * place.y);
+    vec4 result = trace(start, heading, tile.zw, wanted);
     if (!VALUES) {
         if (MODE != MODE_DVR && MODE != MODE_ISO && MODE != MODE_XRAY) {
             float brightness = clamp(rescaled(max(result.x, -1e15), window), 0.0, 1.0);

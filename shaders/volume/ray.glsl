@@ -29,14 +29,12 @@ vec2 kept_span(vec3 start, vec3 direction, vec3 per_direction) {
     return rate <= -1e-12 ? vec2(max(max(span.x, crossing), 0.0), span.y) : vec2(max(span.x, 0.0), min(span.y, crossing));
 }
 
-Ray new_ray(vec3 start, vec3 heading, float phase) {
+// All that can be seen lies between the two `visible` distances.
+Ray new_ray(vec3 start, vec3 heading, float phase, vec2 visible) {
     vec3 direction = from_space * heading, per_direction = inverse_of(direction);
-    vec2 span = kept_span(start, direction, per_direction), useful = span;
+    vec2 span = kept_span(start, direction, per_direction);
     float first = span.x - phase * step_length, per_group = 1.0 / (GROUP * step_length);
-    if (SKIP) {
-        vec2 visible = span_in(march.visible_low.xyz, march.visible_high.xyz, start, per_direction);
-        useful = vec2(max(span.x, visible.x - 2.0 * step_length), min(span.y, visible.y + step_length));
-    }
+    vec2 useful = vec2(max(span.x, visible.x - 2.0 * step_length), min(span.y, visible.y + step_length));
     float end_group = useful.x < useful.y ? ceil((useful.y - first) * per_group) : 0.0;
     return Ray(start, direction, per_direction, heading, span.x, span.y, first, max(floor((useful.x - first) * per_group), 0.0), end_group);
 }
@@ -63,7 +61,7 @@ bool skip(inout Ray ray, float rank) {
     bool going;
     do {
         vec3 block = clamp(floor(position_of(ray, distance_of(ray, 0)) * per_block), vec3(0), last_block);
-        float radius = free_radius(texelFetch(skips, ivec3(block), 0).r, rank);
+        float radius = free_radius(imageLoad(skips, ivec3(block)).r, rank);
         vec3 exits = ((block + ahead + (2.0 * ahead - 1.0) * radius) * block_side - ray.start) * ray.per_direction;
         free_group = floor((min(min(exits.x, exits.y), exits.z) - ray.first - step_length) * per_group);
         going = min(radius + 1.0, free_group - ray.group) > 0.0;

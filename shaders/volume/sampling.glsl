@@ -13,6 +13,9 @@ layout(constant_id = 6) const bool SHADOWS = false;
 layout(constant_id = 7) const bool VALUES = false;
 layout(constant_id = 8) const bool COUNT_WORK = false;
 layout(constant_id = 9) const bool PREVIEW = false;
+// Whether the volume is in `cells`, and not in `voxels`.
+layout(constant_id = 10) const bool PACKED = false;
+layout(constant_id = 11) const bool NEAREST = false;
 
 layout(binding = 0) uniform March {
     vec4 start;          // of the middle ray, and its change per pixel
@@ -24,8 +27,6 @@ layout(binding = 0) uniform March {
     vec4 from_space[3];
     vec4 box_low;        // after cropping
     vec4 box_high;
-    vec4 visible_low;
-    vec4 visible_high;
     vec4 clip;           // kept where dot(xyz, position) <= w
     vec4 light;          // toward it, in the patient's space
     vec4 lighting;       // ambient, diffuse, specular, power
@@ -42,14 +43,18 @@ layout(binding = 0) uniform March {
 } march;
 
 layout(binding = 1) uniform sampler3D voxels;
-layout(binding = 2) uniform usampler3D skips;
-layout(binding = 3) uniform sampler1D lookup;
+layout(binding = 2, r32ui) uniform readonly uimage3D skips;
+layout(binding = 3, rgba32f) uniform readonly image1D lookup;
 layout(binding = 4) uniform sampler1D gradient_lookup;
+
+// The eight corners of each cell, in 16 bits each.
+layout(binding = 7, rgba32ui) uniform readonly uimage3D cells;
 
 const float EMPTY = -1e30;
 
 // Software drivers gather a uniform lane by lane inside a loop, so what loops need is read once, here.
-vec3 per_texel = 1.0 / vec3(textureSize(voxels, 0)), last_block = vec3(textureSize(skips, 0) - 1);
+vec3 per_texel = 1.0 / vec3(textureSize(voxels, 0)), last_block = vec3(imageSize(skips) - 1);
+vec3 last_cell = vec3(imageSize(cells) - 1);
 mat3 from_space = mat3(march.from_space[0].xyz, march.from_space[1].xyz, march.from_space[2].xyz);
 vec3 box_low = march.box_low.xyz, box_high = march.box_high.xyz, light = march.light.xyz;
 vec4 clip = march.clip, lighting = march.lighting;
@@ -62,7 +67,18 @@ bool is_empty(float value) { return GAPS && value < 0.5 * EMPTY; }
 float rescaled(float value, vec2 scale) { return (value - scale.x) * scale.y; }
 float sampled(vec3 position) { return textureLod(voxels, (position + 0.5) * per_texel, 0.0).r; }
 
+float unpacked(vec3 position) {
+    position = clamp(NEAREST ? floor(position + 0.5) : position, vec3(0), last_cell);
+    ivec3 cell = ivec3(position);
+    vec3 within = position - vec3(cell);
+    uvec4 corners = imageLoad(cells, cell);
+    vec4 low = vec4(ivec4(corners & 0xffffu)), edges = low + (vec4(ivec4(corners >> 16)) - low) * within.x;
+    vec2 faces = edges.xz + (edges.yw - edges.xz) * within.y;
+    return faces.x + (faces.y - faces.x) * within.z;
+}
+
 float value_at(vec3 position) {
+    if (PACKED) return unpacked(position);
     if (!BY_HAND) return sampled(position);
     vec3 first = floor(position), within = position - first;
     float sum = 0.0, total = 0.0;
@@ -96,7 +112,7 @@ struct Sums {
 
 Sums sums_at(float value, int parity) {
     int entry = int(clamp(rescaled(value, lookup_scale) + float(1 - parity), 0.0, float(LOOKUP_ENTRIES - 1))) & ~1 | parity;
-    return Sums(texelFetch(lookup, entry, 0), float(entry));
+    return Sums(imageLoad(lookup, entry), float(entry));
 }
 
 // The mean, between two values, of extinction times colour, and of extinction.

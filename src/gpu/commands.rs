@@ -50,6 +50,14 @@ pub fn tiles_over(size: UVec2) -> UVec3 {
     UVec3::new(size.x.div_ceil(TILE_SIDE), size.y.div_ceil(TILE_SIDE), 1)
 }
 
+/// Groups for this many invocations, which a shader numbers y first. Software drivers give each thread a run of
+/// groups, x first, so that evens out their work.
+pub fn interleaved_groups(invocations: u32) -> UVec3 {
+    let groups = invocations.div_ceil(TILE_SIDE * TILE_SIDE);
+    let rows = (groups / 4).clamp(1, 32).next_power_of_two();
+    UVec3::new(groups.div_ceil(rows), rows, 1)
+}
+
 /// What a submission left behind.
 pub struct Finished {
     /// From submission to completion.

@@ -31,7 +31,7 @@ use ash::vk;
 
 pub use abilities::{DeviceKind, list_devices};
 pub use capture::Capture;
-pub use commands::{Binding, Commands, Dispatch, tiles_over};
+pub use commands::{Binding, Commands, Dispatch, interleaved_groups, tiles_over};
 pub use device::{Gpu, GpuRequest};
 pub use presenter::Presenter;
 pub use resource::{Buffer, Filter, Format, Image, Shape};

@@ -72,4 +72,6 @@ shared! {
     /// In a volume's tables, by value and by the gradient's length.
     LOOKUP_ENTRIES = 4096;
     GRADIENT_ENTRIES = 1024;
+    /// The list of a picture's tiles is a 2D image of this width.
+    TILE_LIST_WIDTH = 1024;
 }

@@ -113,6 +113,10 @@ impl VolumeScene {
     }
 
     fn fitted(scan: &Scan, preset: &TransferPreset, window: [f32; 2]) -> Transfer {
+        // A sample may be set in something denser than air, which would hide it.
+        let is_embedded =
+            window == scan.window && (window[0]..0.3 * window[0] + 0.7 * window[1]).contains(&scan.background);
+        let window = if is_embedded { [scan.background, window[1]] } else { window };
         preset.build(window, (scan.volume.spacing() * scan.volume.dims.as_dvec3()).max_element())
     }
 

@@ -7,7 +7,7 @@ use super::Volume;
 
 /// So few that following a new transfer function takes about a millisecond.
 const MOST_BLOCKS: u64 = 1 << 18;
-const FARTHEST_CLEARANCE: usize = 14;
+const FARTHEST_CLEARANCE: usize = 8;
 
 /// Block `b` holds every position from voxel `b * side` to voxel `(b + 1) * side`, both included.
 pub struct Blocks {
@@ -60,14 +60,22 @@ impl Blocks {
         clearances
     }
 
-    /// The first and the last block of the box round all that have no clearance.
-    pub fn bounds(&self, clearances: &[u8]) -> Option<[UVec3; 2]> {
-        let rows = clearances.chunks(self.dims.x as usize).zip(0..).filter_map(|(row, index)| {
-            let ends =
-                [row.iter().position(|&clearance| clearance == 0)?, row.iter().rposition(|&clearance| clearance == 0)?];
-            Some(ends.map(|x| UVec3::new(x as u32, index % self.dims.y, index / self.dims.y)))
-        });
-        rows.reduce(|[low, high], [first, last]| [low.min(first), high.max(last)])
+    /// The blocks with no clearance that have a face toward one with some, or toward the outside. With no clearances
+    /// given, that is the surface of the box.
+    pub fn shell(&self, clearances: &[u8]) -> Vec<UVec3> {
+        let (row, plane) = (self.dims.x as usize, (self.dims.x * self.dims.y) as usize);
+        let is_clear = |index: usize| clearances.get(index).is_some_and(|&clearance| clearance > 0);
+        let mut shell = Vec::new();
+        for (z, y) in (0..self.dims.z).flat_map(|z| (0..self.dims.y).map(move |y| (z, y))) {
+            let first = z as usize * plane + y as usize * row;
+            let is_outer_row = y == 0 || z == 0 || y + 1 == self.dims.y || z + 1 == self.dims.z;
+            let is_exposed = |x: &usize| {
+                let borders = |step: usize| is_clear(first + x - step) || is_clear(first + x + step);
+                !is_clear(first + x) && (is_outer_row || *x == 0 || x + 1 == row || borders(1) || borders(row) || borders(plane))
+            };
+            shell.extend((0..row).filter(is_exposed).map(|x| UVec3::new(x as u32, y, z)));
+        }
+        shell
     }
 
     /// For each block, the highest `rank` within 0, 1, 3 and 7 blocks of it, a byte each from the lowest up.

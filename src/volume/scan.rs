@@ -30,6 +30,8 @@ pub struct Scan {
     pub window: [f32; 2],
     /// The value that best parts an object from its background.
     pub threshold: f32,
+    /// What surrounds the object reaches up to this.
+    pub background: f32,
     /// Counts over `range`.
     pub histogram: Vec<u32>,
 }
@@ -65,7 +67,17 @@ impl Scan {
                 .min(HISTOGRAM_BINS - 1)] += 1;
         }
         let (info, has_gaps) = (Info::new("generated", &volume, tally, true), tally.has_gaps(&volume.voxels));
-        Self { source, info, range, has_gaps, window, threshold: threshold(&values, window), histogram, volume }
+        Self {
+            source,
+            info,
+            range,
+            has_gaps,
+            window,
+            threshold: threshold(&values, window),
+            background: background(&volume),
+            histogram,
+            volume,
+        }
     }
 
     /// Whether its values look like Hounsfield units: air near -1000, and some bone.
@@ -90,6 +102,16 @@ fn sorted_probes(volume: &Volume) -> Vec<f32> {
     let mut values: Vec<f32> = (0..count).step_by(stride).map(probe).filter(is_data).collect();
     values.sort_unstable_by(f32::total_cmp);
     values
+}
+
+/// Nearly the highest value along the box's four upright edges.
+fn background(volume: &Volume) -> f32 {
+    let last = volume.dims - 1;
+    let edges = [(0, 0), (last.x, 0), (0, last.y), (last.x, last.y)];
+    let voxels = (0..=last.z).flat_map(|z| edges.map(|(x, y)| glam::uvec3(x, y, z)));
+    let mut values: Vec<f32> = voxels.map(|voxel| volume.value(voxel)).filter(|value| value.is_finite()).collect();
+    values.sort_unstable_by(f32::total_cmp);
+    values.get(values.len() * 9 / 10).copied().unwrap_or(f32::MIN)
 }
 
 /// Midway between the means of what lies below and above it.

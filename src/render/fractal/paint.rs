@@ -6,10 +6,10 @@ use glam::{IVec2, UVec2, Vec2, Vec3, Vec4, dvec2};
 use half::f16;
 
 use super::Job;
-use super::sweep::{Records, Sweep, interleaved_groups, reserve};
+use super::sweep::{Records, Sweep, reserve};
 use crate::error::Result;
 use crate::gpu::shared_constants::*;
-use crate::gpu::{Binding, Buffer, Dispatch, Filter, Format, Gpu, Image, Shape, shader_block, shaders, tiles_over};
+use crate::gpu::{Binding, Buffer, Dispatch, Filter, Format, Gpu, Image, Shape, interleaved_groups, shader_block, shaders, tiles_over};
 use crate::scene::{ColouringMethod, Palette, Spread};
 use crate::srgb;
 

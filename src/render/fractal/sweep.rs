@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use glam::{UVec2, UVec3, Vec2};
+use glam::{UVec2, Vec2};
 
 use super::kernel::Kernel;
 use super::method::Tuning;
 use crate::error::Result;
 use crate::gpu::shared_constants::TILE_SIDE;
-use crate::gpu::{Binding, Buffer, Dispatch, Filter, Gpu, shader_block};
+use crate::gpu::{Binding, Buffer, Dispatch, Filter, Gpu, interleaved_groups, shader_block};
 use crate::render::Work;
 
 pub const TILE_SAMPLES: u32 = TILE_SIDE * TILE_SIDE;
@@ -86,12 +86,7 @@ pub fn reserve(gpu: &Gpu, buffer: &mut Buffer, name: &str, bytes: u64) -> Result
     Ok(())
 }
 
-/// The groups for this many invocations, interleaved as `invocation` in `sweep.glsl` expects.
-pub fn interleaved_groups(invocations: u32) -> UVec3 {
-    let groups = invocations.div_ceil(TILE_SAMPLES);
-    let rows = (groups / 4).clamp(1, 32).next_power_of_two();
-    UVec3::new(groups.div_ceil(rows), rows, 1)
-}
+
 
 /// What samples leave behind.
 pub struct Records {

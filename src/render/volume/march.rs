@@ -25,8 +25,7 @@ shader_block! {
         from_space: [Vec4; 3],
         box_low: Vec4,
         box_high: Vec4,
-        visible_low: Vec4,
-        visible_high: Vec4,
+        
         clip: Vec4,
         light: Vec4,
         lighting: Vec4,
@@ -68,9 +67,7 @@ impl Marcher {
         let step = asked_step.max(2.0 / MOST_STEPS);
         let ends = scene.crop.map(|fractions| vector(fractions * texture.dims() - 0.5));
         let side = f64::from(texture.blocks.side);
-        let visible = tables.bounds.map_or([Vec4::splat(-9.0); 2], |[first, last]| {
-            [vector(first.as_dvec3() * side - 1.0), vector((last + 1).as_dvec3() * side + 1.0)]
-        });
+        
         let clip = scene.clip.map_or(DVec4::W, |plane| {
             let (normal, to_space) = (DVec3::from_slice(&plane).normalize(), from_space.inverse());
             (to_space.matrix3.transpose() * normal).extend(plane[3] - normal.dot(to_space.translation))
@@ -93,8 +90,7 @@ impl Marcher {
             from_space: DVec3::AXES.map(|axis| offset(axis * radius)),
             box_low: ends[0],
             box_high: ends[1],
-            visible_low: visible[0],
-            visible_high: visible[1],
+            
             clip: (clip / radius).as_vec4(),
             // From above the viewer's left shoulder, which shows shape better than a headlight.
             light: vector(
@@ -126,7 +122,9 @@ impl Marcher {
         };
         let constants = vec![
             ("MODE", mode_constant),
-            ("BY_HAND", (texture.by_hand && !job.is_nearest()).into()),
+            ("PACKED", texture.is_packed().into()),
+("BY_HAND", (texture.by_hand && !job.is_nearest()).into()),
+("NEAREST", job.is_nearest().into()),
             ("GAPS", scene.scan.has_gaps.into()),
             ("SKIP", (!job.instruments.plain && mode != Mode::Average).into()),
             ("LIT", is_lit.into()),

@@ -1,5 +1,6 @@
-//! The volume pipeline. Each pass sends one ray through every pixel, in bands of rows, and blends it into the canvas.
+//! The volume pipeline. Each pass sends one ray through every pixel, a band of tiles at a time, and blends it into the canvas.
 
+mod coverage;
 mod guides;
 mod march;
 mod tables;
@@ -10,15 +11,15 @@ mod texture;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use glam::{UVec2, Vec2, Vec4};
+use glam::{UVec2, UVec3, Vec2, Vec4};
 
 use self::march::Marcher;
 use self::tables::Tables;
 use self::texture::{EMPTY, Texture};
 use super::{Frame, Instruments, Purpose, Region, Status, Work, new_canvas, no_frame};
 use crate::error::{Error, Result};
-use crate::gpu::shared_constants::TILE_SIDE;
-use crate::gpu::{Binding, Buffer, DeviceKind, Dispatch, Filter, Gpu, Image, shader_block, shaders};
+use crate::gpu::shared_constants::{TILE_LIST_WIDTH, TILE_SIDE};
+use crate::gpu::{Binding, Buffer, DeviceKind, Dispatch, Filter, Format, Gpu, Image, Shape, interleaved_groups, shader_block, shaders};
 use crate::progress::Task;
 use crate::scene::{Mode, Palette, VolumeScene};
 use crate::volume::Scan;
@@ -30,8 +31,7 @@ const LONGEST_SLICE: Duration = Duration::from_millis(30);
 shader_block! {
     struct Band {
         corner: Vec2,
-        first_row: u32,
-        end_row: u32,
+        first_tile: u32, end_tile: u32,
         stride: u32,
         weight: f32,
         phase: f32,
@@ -62,8 +62,8 @@ struct Place {
     /// Pixels between rays. Above 1 in a preview, which comes before pass 0.
     stride: u32,
     pass: u32,
-    /// Of rays.
-    row: u32,
+    /// In the list of tiles.
+    tile: u32,
 }
 
 pub struct VolumePipeline {
@@ -74,6 +74,10 @@ pub struct VolumePipeline {
     /// The canvas with guides on it.
     annotated: Option<Image>,
     counter: Buffer,
+    /// The tiles of the pass in progress, and how many there are.
+    tiles: (Image, u32),
+    /// For the binding, of `voxels` and `cells`, that the volume's format does not use.
+    stand_ins: [Image; 2],
     job: Option<Job>,
     place: Place,
     /// Over the last whole pass, and of the one in progress.
@@ -91,6 +95,8 @@ impl VolumePipeline {
             canvas: new_canvas(gpu, "volume canvas", Region { origin: UVec2::ZERO, size: UVec2::ONE })?,
             annotated: None,
             counter: gpu.buffer("sample counter", 4)?,
+tiles: (gpu.image("tiles", Shape::Plane(UVec2::ONE), Format::Rgba32Float)?, 0),
+stand_ins: [gpu.image("no voxels", Shape::Volume(UVec3::ONE), Format::R16Float)?, gpu.image("no cells", Shape::Volume(UVec3::ONE), Format::Rgba32Uint)?],
             job: None,
             place: Place::default(),
             rays_per_second: 2e6,
@@ -125,7 +131,7 @@ impl VolumePipeline {
         let affordable = self.rays_per_second * PREVIEW_TIME.as_secs_f64();
         let coarseness = (f64::from(region.size.element_product()) / affordable).sqrt().ceil() as u32;
         self.place =
-            Place { stride: if purpose == Purpose::Screen { coarseness.clamp(1, 16) } else { 1 }, pass: 0, row: 0 };
+            Place { stride: if purpose == Purpose::Screen { coarseness.clamp(1, 16) } else { 1 }, pass: 0, tile: 0 };
         (self.work, self.pass_time) = Default::default();
         let samples = if purpose == Purpose::Numbers { 1 } else { scene.samples };
         self.job = Some(Job {
@@ -179,7 +185,7 @@ impl VolumePipeline {
         }
         Ok(Status {
             finished,
-            fraction: (self.place.pass as f32 + self.place.row as f32 / job.region.size.y as f32) / job.samples as f32,
+            fraction: (self.place.pass as f32 + self.place.tile as f32 / self.tiles.1.max(1) as f32) / job.samples as f32,
             stage: if finished { "finished" } else { "marching" },
             method: "ray marching",
             iterations: None,
@@ -187,20 +193,45 @@ impl VolumePipeline {
         })
     }
 
+    /// Lists the tiles of the pass that is about to start. Those that are left out are cleared.
+    fn list_tiles(&mut self, job: &Job) -> Result<()> {
+        let (texture, tables) = self.loaded.as_ref().ok_or_else(no_frame)?;
+        // Clearing would take a preview off the screen before there is anything better.
+        let covers_preview = job.purpose == Purpose::Screen && self.place.stride == 1 && self.place.pass == 0;
+        let mut tiles = coverage::tiles(job, texture, tables, self.place.stride, covers_preview);
+        self.tiles.1 = tiles.len() as u32;
+        let size = UVec2::new(TILE_LIST_WIDTH, self.tiles.1.div_ceil(TILE_LIST_WIDTH)).max(self.tiles.0.size());
+        if self.tiles.0.size() != size {
+            self.tiles.0 = self.gpu.image("tiles", Shape::Plane(size), Format::Rgba32Float)?;
+        }
+        tiles.resize(size.element_product() as usize, Vec4::ZERO);
+        self.gpu.upload(&self.tiles.0, &tiles)?;
+        if self.place.pass == 0 && !covers_preview {
+            self.gpu.run(|commands| {
+                commands.clear(&self.canvas, [if job.purpose == Purpose::Numbers { EMPTY } else { 0.0 }; 4]);
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
     /// Runs one dispatch, of about `target`.
     fn march_band(&mut self, job: &Job, marcher: &Marcher, target: Duration) -> Result<()> {
+        let Place { stride, pass, tile } = self.place;
+        if tile == 0 && pass < 2 {
+            self.list_tiles(job)?;
+        }
         let (texture, tables) = self.loaded.as_ref().ok_or_else(no_frame)?;
-        let Place { stride, pass, row } = self.place;
-        let rays = job.region.size.map(|side| side.div_ceil(stride));
+        let rays = job.region.size.map(|side| side.div_ceil(stride)).element_product();
+        let tiles_per_second = self.rays_per_second * f64::from(self.tiles.1.max(1)) / f64::from(rays);
         // Even if no ray skips or ends early, a dispatch stays far below any watchdog.
         let most_samples = if self.gpu.identity().kind == DeviceKind::Discrete { 2e9 } else { 2e8 };
-        let affordable = (self.rays_per_second * target.as_secs_f64()).min(most_samples / marcher.steps);
-        let rows = (affordable as u32 / rays.x).max(1).next_multiple_of(TILE_SIDE).min(rays.y - row);
+        let most_tiles = most_samples / marcher.steps / f64::from(TILE_SIDE * TILE_SIDE);
+        let count = ((tiles_per_second * target.as_secs_f64()).min(most_tiles) as u32).max(32).min(self.tiles.1 - tile);
         let within = if stride > 1 { Vec2::splat(stride as f32 / 2.0) } else { sample_position(pass, job.samples) };
         let band = Band {
             corner: job.region.origin.as_vec2() - job.size.as_vec2() / 2.0 + within,
-            first_row: row,
-            end_row: row + rows,
+            first_tile: tile, end_tile: tile + count,
             stride,
             weight: 1.0 / (pass + 1) as f32,
             phase: (pass as f32 * 0.618_034).fract(),
@@ -217,28 +248,27 @@ impl VolumePipeline {
                 constants: &constants,
                 bindings: &[
                     Binding::Uniform(bytemuck::bytes_of(&marcher.parameters)),
-                    Binding::Texture(&texture.image, filter),
-                    Binding::Texture(&tables.skips, Filter::Nearest),
-                    Binding::Texture(&tables.lookup, Filter::Nearest),
+                    Binding::Texture(if texture.is_packed() { &self.stand_ins[0] } else { &texture.image }, filter),
+Binding::StorageImage(&tables.skips), Binding::StorageImage(&tables.lookup),
                     Binding::Texture(&tables.gradient_lookup, Filter::Nearest),
                     Binding::StorageImage(&self.canvas),
                     Binding::Buffer(&self.counter),
+Binding::StorageImage(if texture.is_packed() { &texture.image } else { &self.stand_ins[1] }),
+Binding::Texture(&self.tiles.0, Filter::Nearest),
                 ],
                 push: bytemuck::bytes_of(&band),
-                // Columns of tiles, so that a software driver's threads get a side each, and not a top and a bottom.
-                groups: glam::uvec3(rows.div_ceil(TILE_SIDE), rays.x.div_ceil(TILE_SIDE), 1),
+                groups: interleaved_groups(count * TILE_SIDE * TILE_SIDE),
             })?;
             commands.read_back(&self.counter, 1);
             Ok(())
         })?;
         self.work.executed += u64::from(finished.words[0]);
-        let expected = Duration::from_secs_f64(f64::from(rows * rays.x) / self.rays_per_second);
+        let expected = Duration::from_secs_f64(f64::from(count) / tiles_per_second);
         self.pass_time += if finished.cold { expected } else { finished.wall_time };
-        self.place.row += rows;
-        if self.place.row == rays.y {
+        self.place.tile += count; if self.place.tile == self.tiles.1 {
             let seconds = std::mem::take(&mut self.pass_time).as_secs_f64().max(1e-6);
-            self.rays_per_second = f64::from(rays.element_product()) / seconds;
-            self.place = Place { stride: 1, pass: pass + u32::from(stride == 1), row: 0 };
+            self.rays_per_second = f64::from(rays) / seconds;
+            self.place = Place { stride: 1, pass: pass + u32::from(stride == 1), tile: 0 };
         }
         Ok(())
     }

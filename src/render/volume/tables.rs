@@ -37,8 +37,8 @@ pub struct Tables {
     pub lookup_scale: (f64, f64),
     /// The gradient's length at the last entry of `gradient_lookup`.
     pub longest_gradient: f64,
-    /// The blocks that hold all that is visible, if anything is.
-    pub bounds: Option<[UVec3; 2]>,
+    /// The blocks that enclose all that is visible.
+    pub shell: Vec<UVec3>,
 }
 
 impl Tables {
@@ -51,7 +51,7 @@ impl Tables {
             skips_mode: None,
             lookup_scale: (0.0, 1.0),
             longest_gradient: 1.0,
-            bounds: None,
+            shell: Vec::new(),
         })
     }
 
@@ -82,22 +82,16 @@ impl Tables {
             Mode::Xray => blocks.clearances(|low, high| if inverted { low < window[1] } else { high > window[0] }),
             Mode::Mip | Mode::Minip | Mode::Average | Mode::Slice => Vec::new(),
         };
-        if !clearances.is_empty() {
-            self.bounds = blocks.bounds(&clearances);
+        self.shell = blocks.shell(&clearances);
+if !clearances.is_empty() {
             gpu.upload(&self.skips, &clearances.into_iter().map(u32::from).collect::<Vec<_>>())?;
-            self.skips_mode = Some(mode);
-        } else {
-            self.bounds = Some([UVec3::ZERO, blocks.dims - 1]);
-            if matches!(mode, Mode::Mip | Mode::Minip) && self.skips_mode.replace(mode) != Some(mode) {
+            self.skips_mode = Some(mode);} else if matches!(mode, Mode::Mip | Mode::Minip) && self.skips_mode.replace(mode) != Some(mode) {
                 let [least, most] = scene.scan.range;
                 let lead = |low: f32, high: f32| if mode == Mode::Mip { high - least } else { most - low };
                 gpu.upload(
                     &self.skips,
                     &blocks.ceilings(|low, high| (lead(low, high) / (most - least) * 255.0).ceil() as u8),
-                )?;
-            }
-        }
-        self.key = key;
+                )?;} self.key = key;
         Ok(())
     }
 

@@ -8,12 +8,15 @@ use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::gpu::{Format, Gpu, Image, Shape};
+use crate::gpu::{DeviceKind, Format, Gpu, Image, Shape};
 use crate::progress::Progress;
 use crate::volume::{Blocks, Scan, Volume, Voxels};
 
 /// What a voxel with no data holds, as in `sampling.glsl`. Drivers may assume that there is no NaN.
 pub const EMPTY: f32 = -1e30;
+/// A software driver reads one wide texel much faster than it filters eight narrow ones. So there, a small volume of
+/// whole numbers is packed: each texel holds the eight corners of its cell, at eight times the memory.
+const MOST_PACKED_VOXELS: usize = 1 << 23;
 const RUN: usize = 1 << 14;
 
 pub struct Texture {
@@ -47,6 +50,9 @@ fn encoding(scan: &Scan, gpu: &Gpu) -> (Format, Units) {
     let levels = ((high - low) / step).round();
     match scan.volume.voxels {
         Voxels::F32(_) => {}
+        _ if gpu.identity().kind == DeviceKind::Software && scan.volume.voxel_count() <= MOST_PACKED_VOXELS && scan.volume.dims.max_element() <= gpu.abilities().max_image_3d => {
+            return (Format::Rgba32Uint, Units { scale: step, offset: low });
+        }
         // Half floats hold every whole number from -2048 to 2048.
         _ if levels <= 4096.0 => {
             return (Format::R16Float, Units { scale: step, offset: low + step * (levels - 2048.0).max(0.0) });
@@ -75,7 +81,8 @@ impl Texture {
         let volume = reduced.as_ref().unwrap_or(&scan.volume);
         progress.begin(volume.voxel_count() as u64);
         match format {
-            Format::R16Float => fill(gpu, &image, volume, progress, |values, texels: &mut [u16]| {
+Format::Rgba32Uint => pack(gpu, &image, volume, units),
+Format::R16Float => fill(gpu, &image, volume, progress, |values, texels: &mut [u16]| {
                 values.iter_mut().for_each(|value| *value = units.texel(*value));
                 half::slice::HalfBitsSliceExt::reinterpret_cast_mut::<f16>(texels).convert_from_f32_slice(values);
             }),
@@ -108,9 +115,34 @@ impl Texture {
         })
     }
 
-    pub fn dims(&self) -> DVec3 {
+    pub fn is_packed(&self) -> bool {
+        self.image.format() == Format::Rgba32Uint
+    }
+
+pub fn dims(&self) -> DVec3 {
         self.image.shape().extent().as_dvec3()
     }
+}
+
+/// Each word holds two neighbours along x. The words go by y, and then by z.
+fn pack(gpu: &Gpu, image: &Image, volume: &Volume, units: Units) -> Result<()> {
+    let dims = volume.dims.as_usizevec3();
+    let mut levels = vec![0_u16; volume.voxel_count()];
+    levels.par_chunks_mut(RUN).enumerate().for_each(|(run, levels)| {
+        let mut values = vec![0.0; levels.len()];
+        volume.read_values(run * RUN, &mut values);
+        levels.iter_mut().zip(values).for_each(|(level, value)| *level = (units.texel(value) + 0.5) as u16);
+    });
+    gpu.upload_with(image, |first, slab: &mut [[u32; 4]]| {
+        slab.par_chunks_mut(dims.x).enumerate().for_each(|(row, texels)| {
+            let (y, z) = ((first / dims.x + row) % dims.y, (first / dims.x + row) / dims.y);
+            let rows = [(y, z), (y + 1, z), (y, z + 1), (y + 1, z + 1)]
+                .map(|(y, z)| &levels[(z.min(dims.z - 1) * dims.y + y.min(dims.y - 1)) * dims.x..][..dims.x]);
+            for (x, texel) in texels.iter_mut().enumerate() {
+                *texel = rows.map(|row| u32::from(row[x]) | u32::from(row[(x + 1).min(dims.x - 1)]) << 16);
+            }
+        });
+    })
 }
 
 fn fill<T: bytemuck::Pod + Send>(

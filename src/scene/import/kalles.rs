@@ -100,12 +100,23 @@ fn colouring(keys: &Keys, notes: &mut Vec<String>) -> Result<Colouring, String> 
         0 => colouring.spread = Spread::Linear,
         1 => colouring.spread = Spread::Sqrt,
         3 => colouring.spread = Spread::Log,
+        7 => {
+            notes.push("its distance colouring, ColorMethod 7, is followed only roughly".into());
+            // It takes the logarithm of the inverse distance.
+            let (method, density) = (ColouringMethod::Distance, -colouring.density);
+            colouring = Colouring {
+                method,
+                spread: Spread::Log,
+                density,
+                offset: colouring.offset - 4.0 * density,
+                ..colouring
+            };
+        }
         method => {
             notes.push(format!(
                 "its ColorMethod {method} is not followed, so the colours differ from Kalles Fraktaler's"
             ));
-            let method = if (5..=8).contains(&method) { ColouringMethod::Distance } else { ColouringMethod::Smooth };
-            colouring = Colouring { relief: colouring.relief, ..Colouring::default().with_method(method) };
+            colouring = Colouring { relief: colouring.relief, ..Colouring::default() };
         }
     }
     for key in ["MultiColor", "UseOpenGL", "TextureEnabled", "ColorPhaseStrength"] {

@@ -2,6 +2,7 @@
 
 mod counts;
 mod oracle;
+mod pictures;
 
 use glam::{UVec2, Vec4};
 

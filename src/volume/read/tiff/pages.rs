@@ -96,7 +96,11 @@ impl Pages {
             let count = self.number(&read(file, count_bytes)?).min(0xffff) as usize;
             let (mut directory, mut is_thumbnail) = (Directory { offset, photometric: None }, false);
             for (index, entry) in read(file, count * entry_bytes)?.chunks(entry_bytes).enumerate() {
-                let value = &entry[4 + word..];
+                // The crate would allocate for whatever count an entry claims.
+                if self.number(&entry[4..4 + word]) > self.length {
+                    return Err(io::Error::other("a tag is longer than the file"));
+                }
+let value = &entry[4 + word..];
                 let place = offset + (count_bytes + index * entry_bytes + 4 + word) as u64;
                 match Tag::from_u16(self.number(&entry[..2]) as u16) {
                     Some(Tag::NewSubfileType) => is_thumbnail = self.number(&value[..4]) & 1 == 1,

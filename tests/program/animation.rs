@@ -1,0 +1,54 @@
+//! Frames, shards and videos.
+
+use super::*;
+
+const ZOOM: &str = "deepglass animate --center 0,1 --zoom 1e30 --size 48x32 --samples 4 --frames 12";
+
+#[test]
+fn the_parallel_recipe_gives_the_frames_of_a_single_run() {
+    let desk = Desk::new();
+    desk.run(&format!(
+        "{ZOOM} -o single/ && parallel --will-cite {ZOOM} --shard {{}}/3 -o shared/ ::: 1 2 3 && diff -r single shared"
+    ));
+    assert_eq!(desk.names_in("shared").len(), 12);
+    desk.fails(&format!("{ZOOM} --palette ice -o shared/"), 1, "another animation");
+}
+
+#[test]
+fn a_killed_run_is_resumed() {
+    let (desk, long) = (Desk::new(), format!("{ZOOM} --frames 150"));
+    let mut run = desk.shell(&format!("exec {long} -o frames/")).spawn().unwrap();
+    wait_until("a few frames", || desk.path("frames/frame-000003.png").exists());
+    run.kill().and_then(|()| run.wait()).unwrap();
+    let first_written = || desk.path("frames/frame-000000.png").metadata().unwrap().modified().unwrap();
+    let before = first_written();
+    desk.run(&format!(
+        "touch frames/.frame-000149.png.abcdef.part; {long} -o frames/ && {long} -o whole/ && diff -r frames whole"
+    ));
+    assert_eq!(first_written(), before);
+}
+
+#[test]
+fn keyframes_look_like_the_frames_that_they_stand_for() {
+    let (desk, zoom) = (Desk::new(), "deepglass animate --center -0.745,0.186 --zoom 9 --size 96x64 --frames 12");
+    desk.run(&format!("{zoom} -o drawn/ && {zoom} --keyframes -o assembled/"));
+    for name in desk.names_in("drawn") {
+        let difference =
+            mean_difference(&desk.picture(&format!("drawn/{name}")), &desk.picture(&format!("assembled/{name}")));
+        assert!(difference < 3.0, "{name}: {difference}");
+    }
+}
+
+#[test]
+fn ffprobe_accepts_each_kind_of_video() {
+    let desk = Desk::new();
+    for (scene, name) in
+        [("seahorse", "a: b.mp4"), ("phantom", "a.webm"), ("julia --julia-path -0.8,0.1:0.3,0", "a.gif")]
+    {
+        desk.run(&format!("deepglass animate {scene} --size 49x33 --samples 1 --frames 5 --fps 10 -o './{name}'"));
+        let frames = desk
+            .run(&format!("ffprobe -v error -count_frames -show_entries stream=nb_read_frames -of csv=p=0 './{name}'"));
+        assert_eq!(frames.trim(), "5", "{name}");
+    }
+    desk.fails(&format!("PATH= '{PROGRAM}' animate -o b.mp4"), 1, "needs ffmpeg");
+}

@@ -1,0 +1,120 @@
+//! The viewer in a real window under Xvfb, driven by real input events.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Stdio};
+
+use super::*;
+
+struct Stopped(Child);
+
+impl Drop for Stopped {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+struct Screen {
+    desk: Desk,
+    display: String,
+    _server: Stopped,
+}
+
+impl Screen {
+    fn new() -> Self {
+        let mut server = Command::new("Xvfb")
+            .args(["-displayfd", "1", "-screen", "0", "800x600x24", "-noreset"])
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let number = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        Self { desk: Desk::new(), display: format!("export DISPLAY=:{number};"), _server: Stopped(server) }
+    }
+
+    fn open(&self, simulate: &str, options: &str) -> Stopped {
+        let line = format!(
+            "{} DEEPGLASS_SIMULATE={simulate} exec deepglass --size 400x300 {options} >printed 2>said",
+            self.display
+        );
+        let viewer = Stopped(self.desk.shell(&line).spawn().unwrap());
+        self.input("search --sync --onlyvisible --name ' - Deepglass' windowfocus --sync mousemove 200 100");
+        viewer
+    }
+
+    fn input(&self, commands: &str) {
+        self.desk.run(&format!("{} timeout 100 xdotool {commands}", self.display));
+    }
+
+    /// Presses P, and returns the command.
+    fn command(&self) -> String {
+        let printed = || std::fs::read_to_string(self.desk.path("printed")).unwrap();
+        let before = printed().len();
+        self.input("key p");
+        wait_until("a printed command", || printed().len() > before && printed().ends_with('\n'));
+        printed()[before..].into()
+    }
+
+    /// Waits until the window, between the notices and the status line, shows what its own command draws.
+    fn shows_its_scene(&self) {
+        self.desk.run(&self.command());
+        let middle = |name| image::imageops::crop_imm(&self.desk.picture(name), 0, 70, 400, 190).to_image();
+        wait_until("the finished picture on screen", || {
+            self.desk.run(&format!(
+                "{} xwd -root -silent | ffmpeg -v error -y -f xwd_pipe -i - -pix_fmt rgb24 screen.png",
+                self.display
+            ));
+            mean_difference(&middle("screen.png"), &middle("deepglass.png")) < 0.5
+        });
+    }
+
+    fn quit(&self, mut viewer: Stopped) {
+        self.input("key Escape");
+        wait_until("the viewer's exit", || viewer.0.try_wait().unwrap().is_some());
+        assert!(viewer.0.wait().unwrap().success(), "{}", self.desk.run("cat said"));
+    }
+}
+
+#[test]
+fn keys_mouse_and_a_storm_of_resizes() {
+    let screen = Screen::new();
+    let viewer = screen.open("", "--center 0,0 --zoom 1 --iterations 50");
+    screen.input("mousedown 1 mousemove 275 100 mouseup 1 mousemove 200 150 click 4 key e");
+    let command = screen.command();
+    assert!(
+        ["--center=-1,0 ", "--zoom=1.25 ", "--iterations=100 "].iter().all(|option| command.contains(option)),
+        "{command}"
+    );
+    screen.shows_its_scene();
+
+    screen.input("key Tab h j ctrl+z j");
+    let sizes = (0..40).map(|step| format!("windowsize %1 {} {} sleep 0.02", 1 + step * 97 % 700, 1 + step * 61 % 500));
+    screen.input(&format!("search --name Deepglass {} windowsize %1 400 300", sizes.collect::<Vec<_>>().join(" ")));
+    screen.input("key Tab h r ctrl+s");
+    wait_until("a saved picture", || screen.desk.path("deepglass-001.png").exists());
+    screen.input("key ctrl+s");
+    wait_until("a second picture", || screen.desk.path("deepglass-002.png").exists());
+    assert!(screen.command().contains("--julia="));
+    screen.quit(viewer);
+}
+
+#[test]
+fn a_volume_has_the_same_colours_in_an_srgb_window() {
+    let screen = Screen::new();
+    let viewer = screen.open("srgb-window", "phantom");
+    screen.input("key Right Right i");
+    assert!(screen.command().contains("--azimuth=10 "));
+    screen.shows_its_scene();
+    screen.quit(viewer);
+}
+
+#[test]
+fn the_scene_is_rescued_when_the_device_fails() {
+    let screen = Screen::new();
+    for (fault, cause, number) in [("device-lost@12", "device was lost", 1), ("out-of-memory@12", "out of memory", 2)] {
+        screen.desk.fails(
+            &format!("{} DEEPGLASS_SIMULATE={fault} timeout 100 deepglass --zoom 77", screen.display),
+            1,
+            cause,
+        );
+        assert!(screen.desk.run(&format!("deepglass info deepglass-rescued-00{number}.toml")).contains("77"));
+    }
+}
