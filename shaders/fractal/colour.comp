@@ -31,30 +31,37 @@ layout(push_constant) uniform Paint {
     float coarseness;   // becomes alpha; see compose.comp
 } paint;
 
+// Read once, outside the loop over a pixel's samples.
+vec4 interior = paint.interior;
+vec2 light = paint.light;
+uint density_turns = paint.density_turns;
+float density = paint.density, offset = paint.offset, relief = paint.relief, outline = paint.outline;
+float distance_scale = paint.distance_scale;
+
 float palette_position(uvec2 escape, float distance) {
     float below = METHOD == METHOD_SMOOTH ? uintBitsToFloat(escape.y) : 0.0;
     // A float cannot hold ten million and a fraction, so whole counts wrap round in integers.
     if (SPREAD == SPREAD_LINEAR && METHOD != METHOD_DISTANCE) {
-        return float(escape.x * paint.density_turns >> 8) * exp2(-24.0) - below * paint.density;
+        return float(escape.x * density_turns >> 8) * exp2(-24.0) - below * density;
     }
     float value = METHOD == METHOD_DISTANCE ? distance : max(float(escape.x) - below, 0.0);
-    return paint.density * (SPREAD == SPREAD_SQRT ? sqrt(value) : SPREAD == SPREAD_LOG ? log(1.0 + value) : value);
+    return density * (SPREAD == SPREAD_SQRT ? sqrt(value) : SPREAD == SPREAD_LOG ? log(1.0 + value) : value);
 }
 
 vec3 shade(vec3 colour, vec2 away, float distance) {
     // The set is a ridge, steepest at its edge.
     vec2 tilt = away * inversesqrt(max(dot(away, away), 1e-30)) * inversesqrt(1.0 + distance * 0.03);
-    float facing = dot(tilt, paint.light) * paint.relief;
+    float facing = dot(tilt, light) * relief;
     float shadow = 1.0 + 0.93 * min(facing, 0.0);
     colour = facing > 0.0 ? mix(colour, vec3(1), 0.35 * facing * facing * facing) * (1.0 + 0.25 * facing) : colour * shadow * shadow;
-    return min(colour, 1.0) * mix(1.0, min(distance * 1.5, 1.0), paint.outline);
+    return min(colour, 1.0) * mix(1.0, min(distance * 1.5, 1.0), outline);
 }
 
 vec3 colour_of(uvec2 escape, vec2 away) {
-    float distance = length(away) * paint.distance_scale;
-    vec3 colour = textureLod(palette, fract(palette_position(escape, distance) + paint.offset), 0.0).rgb;
+    float distance = length(away) * distance_scale;
+    vec3 colour = textureLod(palette, fract(palette_position(escape, distance) + offset), 0.0).rgb;
     if (SHADED) colour = shade(colour, away, distance);
-    return escape.x == 0 ? paint.interior.rgb : colour;
+    return escape.x == 0 ? interior.rgb : colour;
 }
 
 // A colour in roughly perceptual steps, and flags.
@@ -66,8 +73,9 @@ uint tone_of(vec3 colour, uvec2 escape, vec2 away) {
 
 void main() {
     uint group = gl_WorkGroupID.x * gl_NumWorkGroups.y + gl_WorkGroupID.y;
-    uint pixel = paint.first + group * gl_WorkGroupSize.x + gl_LocalInvocationIndex;
-    if (pixel >= paint.first + paint.count) return;
+    uint invocation = group * gl_WorkGroupSize.x + gl_LocalInvocationIndex, pixel = paint.first + min(invocation, paint.count - 1);
+    bool wanted = invocation < paint.count;
+    float coarseness = paint.coarseness;
     ivec2 cell = ivec2(LISTED ? listed_cell(pixel) : grid_cell(pixel));
 
     vec3 colour = vec3(0);
@@ -79,11 +87,12 @@ void main() {
         colour *= grid.spacing * grid.spacing;
     } else {
         uvec2 escape = escapes[pixel];
-        if (escape == uvec2(0, FATE_RUNNING)) return;
+        wanted = wanted && escape != uvec2(0, FATE_RUNNING);
         vec2 away = DISTANCE ? distances[pixel] : vec2(0);
         colour = colour_of(escape, away);
-        if (TONES) imageStore(tones, cell, uvec4(tone_of(colour, escape, away)));
+        if (TONES && wanted) imageStore(tones, cell, uvec4(tone_of(colour, escape, away)));
     }
     ivec2 target = cell + paint.first_cell;
-    if (all(lessThan(uvec2(target), uvec2(imageSize(canvas))))) imageStore(canvas, target, vec4(colour, paint.coarseness));
+    bool on_canvas = all(lessThan(uvec2(target), uvec2(imageSize(canvas))));
+    if (wanted && on_canvas) imageStore(canvas, target, vec4(colour, coarseness));
 }

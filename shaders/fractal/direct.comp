@@ -1,12 +1,12 @@
 #version 450
 #pragma also_f64
 // The tuned escape kernel: several samples in flight, and blocks of steps between escape tests. The block in which a
-// sample escapes is then taken again, one step at a time.
+// sample escapes is then searched by halves.
 
 #include "sweep.glsl"
 #include "formula.glsl"
 
-// Steps between tests. It must divide STEPS_PER_SLICE.
+// Steps between tests. A power of two, up to 16.
 layout(constant_id = 9) const uint BLOCK = 8;
 
 struct Sample {
@@ -20,6 +20,7 @@ layout(binding = 5) buffer Ring { Sample ring[]; };
 
 Sample samples[LANES];
 complex constants[LANES];
+real tolerance = plane.cycle_tolerance;
 
 // A block that escapes early overflows, and a driver may compare infinities and NaNs any way it likes. As integers,
 // their bits lie above those of every radius. Nothing else is ever read from such a block.
@@ -31,74 +32,69 @@ bool is_within(complex z, real radius_squared) {
     return within;
 }
 
-// Runs whole blocks from step `first` until every lane has left or `last` is near. Each sample is left at the end of
-// its last good block. Returns the step reached.
-uint run_blocks(uint first, uint last, real radius_squared, out bool going[LANES]) {
-    // These run on even after their lane has stopped, which keeps the tests out of the chain of multiplications.
+bool running[LANES];
+// A step has more additions than multiplications. Every second lane doubles by a 2 that the compiler cannot see
+// through, which evens the load on a processor's two kinds of unit.
+real hidden_two = min(escape_radius, 2.0);
+real two(uint lane) { return lane % 2 == 1 ? hidden_two : 2.0; }
+
+// Takes this many steps in each running lane, and keeps them where the sample has not escaped. A lane that is refused
+// is refused again, so it needs no flag: on software drivers, every value carried round a loop costs time.
+void try_steps(uint steps, bool may_pass_limit, real radius_squared, out bool kept[LANES]) {
     Orbit ahead[LANES];
-    bool settled[LANES];
-    bool any_going = false;
+    EACH_LANE ahead[lane] = samples[lane].orbit;
+    [[unroll]] for (uint step = 0; step < steps; step++) EACH_LANE advance(ahead[lane], constants[lane], two(lane));
     EACH_LANE {
-        ahead[lane] = samples[lane].orbit;
-        going[lane] = samples[lane].fate == FATE_RUNNING;
-        settled[lane] = false;
-        any_going = any_going || going[lane];
+        bound_derivatives(ahead[lane]);
+        bool within = is_within(ahead[lane].z, radius_squared), fits = !may_pass_limit || samples[lane].count + steps <= limit;
+        kept[lane] = within && running[lane] && fits;
+        samples[lane].orbit = kept[lane] ? ahead[lane] : samples[lane].orbit;
+        samples[lane].count += kept[lane] ? steps : 0;
     }
-    real tolerance = plane.cycle_tolerance;
+}
+
+// Runs whole blocks from step `first` until every lane has left or `last` is near. Returns the step reached.
+uint run_blocks(uint first, uint last, real radius_squared) {
+    bool any_going = false, kept[LANES];
+    EACH_LANE any_going = any_going || running[lane];
     uint count = first;
     if (any_going && count + BLOCK <= last) do {
-        [[unroll]] for (uint step = 0; step < BLOCK; step++) EACH_LANE advance(ahead[lane], constants[lane]);
+        try_steps(BLOCK, false, radius_squared, kept);
         count += BLOCK;
         // Brent's method: the landmark moves up whenever the number of blocks reaches a power of two.
         bool new_landmark = (count / BLOCK & (count / BLOCK - 1)) == 0;
         any_going = false;
         EACH_LANE {
-            bound_derivatives(ahead[lane]);
-            bool good = is_within(ahead[lane].z, radius_squared);
-            good = good && going[lane];
-            samples[lane].orbit = good ? ahead[lane] : samples[lane].orbit;
-            samples[lane].count = good ? count : samples[lane].count;
             if (FIND_CYCLES) {
-                complex gap = abs(ahead[lane].z - samples[lane].landmark);
+                complex gap = abs(samples[lane].orbit.z - samples[lane].landmark);
                 bool met = gap.x + gap.y < tolerance;
-                met = met && good;
-                settled[lane] = settled[lane] || met;
-                good = good != met;
-                samples[lane].landmark = new_landmark ? ahead[lane].z : samples[lane].landmark;
+                met = met && kept[lane];
+                running[lane] = running[lane] != met;
+                samples[lane].landmark = new_landmark ? samples[lane].orbit.z : samples[lane].landmark;
             }
-            going[lane] = good;
-            any_going = any_going || good;
+            any_going = any_going || kept[lane];
         }
     } while (any_going && count + BLOCK <= last);
-    EACH_LANE if (settled[lane]) samples[lane].fate = FATE_INSIDE;
     return count;
 }
 
-// Takes single steps in the chosen lanes until each escapes or meets the limit.
-void run_steps(bool going[LANES], real radius_squared) {
-    Orbit ahead[LANES];
-    bool any_going = false;
-    EACH_LANE {
-        ahead[lane] = samples[lane].orbit;
-        any_going = any_going || going[lane];
-    }
-    if (any_going) for (uint step = 0; step < BLOCK; step++) {
-        any_going = false;
-        EACH_LANE {
-            if (POWER != 2) bound_derivatives(ahead[lane]);
-            advance(ahead[lane], constants[lane]);
-            samples[lane].orbit = going[lane] ? ahead[lane] : samples[lane].orbit;
-            samples[lane].count += uint(going[lane]);
-            bool within = NORM(ahead[lane].z) <= radius_squared;
-            going[lane] = going[lane] && within;
-            any_going = any_going || going[lane];
-        }
-        if (!any_going) break;
+// Takes the running lanes through their last block, to the step that escapes or to the limit.
+void finish(real radius_squared) {
+    bool kept[LANES];
+    
+    if (BLOCK > 8) try_steps(8, true, radius_squared, kept);
+    if (BLOCK > 4) try_steps(4, true, radius_squared, kept);
+    if (BLOCK > 2) try_steps(2, true, radius_squared, kept);
+    try_steps(1, true, radius_squared, kept);
+    EACH_LANE if (running[lane]) {
+        bool escapes = samples[lane].count < limit;
+        advance(samples[lane].orbit, constants[lane], 2.0);
+        samples[lane].count += uint(escapes);
+        samples[lane].fate = escapes ? FATE_ESCAPED : FATE_AT_LIMIT;
     }
 }
 
 void main() {
-    if (!has_work()) return;
     if (is_resumed()) EACH_LANE samples[lane] = ring[resumed_slot() + lane];
     uint index = is_resumed() ? samples[0].index : fresh_sample();
     vec2 corner = sample_position(index);
@@ -110,25 +106,23 @@ void main() {
         if (!is_resumed()) samples[lane] = Sample(start_orbit(point), complex(4), index, 0, known_fate(position, point));
         first = max(first, samples[lane].fate == FATE_RUNNING ? samples[lane].count : 0);
         counted += samples[lane].count;
+        running[lane] = samples[lane].fate == FATE_RUNNING;
     }
 
-    real radius_squared = real(plane.escape_radius) * plane.escape_radius;
-    bool going[LANES], stepping[LANES], pausing = false;
-    uint reached = run_blocks(first, min(first + STEPS_PER_SLICE, plane.limit), radius_squared, going);
+    if (!has_work()) return;
+    real radius_squared = real(escape_radius) * escape_radius;
+    uint reached = run_blocks(first, min(first + STEPS_PER_SLICE, limit), radius_squared);
+    bool pausing = false;
     EACH_LANE {
-        going[lane] = RESUMABLE && going[lane] && reached + BLOCK <= plane.limit;
-        stepping[lane] = samples[lane].fate == FATE_RUNNING && !going[lane] && samples[lane].count < plane.limit;
-        pausing = pausing || going[lane];
+        if (FIND_CYCLES && samples[lane].fate == FATE_RUNNING && !running[lane]) samples[lane].fate = FATE_INSIDE;
+        bool pauses = RESUMABLE && running[lane] && samples[lane].count == reached && reached + BLOCK <= limit;
+        running[lane] = running[lane] != pauses;
+        pausing = pausing || pauses;
     }
-    run_steps(stepping, radius_squared);
+    finish(radius_squared);
 
     uint executed = 0;
     EACH_LANE {
-        if (samples[lane].fate == FATE_RUNNING && !going[lane]) {
-            bool escaped = NORM(samples[lane].orbit.z) > radius_squared && samples[lane].count <= plane.limit;
-            samples[lane].fate = escaped ? FATE_ESCAPED : FATE_AT_LIMIT;
-            samples[lane].count = min(samples[lane].count, plane.limit);
-        }
         executed += samples[lane].count;
         record(index + lane, samples[lane].fate, samples[lane].count, samples[lane].orbit);
     }

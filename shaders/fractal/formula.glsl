@@ -14,6 +14,10 @@ layout(binding = 6) uniform Plane {
     uint limit;
 } plane;
 
+// Software drivers gather a uniform lane by lane inside a loop or a branch, so these are read once, here.
+float pixel_size = plane.pixel_size, escape_radius = plane.escape_radius;
+uint limit = plane.limit;
+
 struct Orbit {
     complex z;
     // Derivatives, per pixel. Without a fold the second is i times the first, and is not tracked.
@@ -28,18 +32,19 @@ complex point_at(vec2 position) {
 complex constant_for(complex point) { return JULIA ? unpack_complex(plane.julia_constant) : point; }
 
 Orbit start_orbit(complex point) {
-    real pixel = JULIA ? plane.pixel_size : 0.0;
+    real pixel = JULIA ? pixel_size : 0.0;
     return Orbit(JULIA ? point : complex(0), complex(pixel, 0), complex(0, pixel));
 }
 
-void advance(inout Orbit orbit, complex c) {
+// `two` is 2. A compiler that knows this turns the doubling into an addition.
+void advance(inout Orbit orbit, complex c, real two) {
     complex flip = complex(1, FOLD == FOLD_CONJUGATE ? -1 : 1);
     if (FOLD == FOLD_ABSOLUTE) flip = complex(orbit.z.x < 0 ? -1 : 1, orbit.z.y < 0 ? -1 : 1);
     complex z = FOLD == FOLD_ABSOLUTE ? abs(orbit.z) : orbit.z * flip;
 
     complex lower = z;  // z^(POWER - 1)
     [[unroll]] for (uint power = 2; power < POWER; power++) lower = times(lower, z);
-    complex slope = POWER == 2 ? z + z : lower * real(POWER);
+    complex slope = POWER == 2 ? z * two : lower * real(POWER);
     orbit.z = (POWER == 2 ? complex(z.x * z.x - z.y * z.y, slope.x * z.y) : times(lower, z)) + c;
 
     if (DISTANCE) {
@@ -47,8 +52,8 @@ void advance(inout Orbit orbit, complex c) {
         if (FOLD != FOLD_NONE) orbit.by_im = times(slope, orbit.by_im * flip);
         // A Julia set's constant does not depend on the pixel.
         if (!JULIA) {
-            orbit.by_re.x += plane.pixel_size;
-            orbit.by_im.y += plane.pixel_size;
+            orbit.by_re.x += pixel_size;
+            orbit.by_im.y += pixel_size;
         }
     }
 }
@@ -76,7 +81,7 @@ uint known_fate(vec2 position, complex point) {
     if (JULIA || FOLD != FOLD_NONE || POWER != 2 || !in_cardioid_or_disc(point)) return FATE_RUNNING;
     if (!DISTANCE) return FATE_INSIDE;
     // The channels beside the cardioid and the disc are thinner than any pixel, so say when one may be close.
-    complex reach = complex(plane.pixel_size, 0);
+    complex reach = complex(pixel_size, 0);
     bool clear = in_cardioid_or_disc(point + reach.yx) && in_cardioid_or_disc(point - reach.yx) &&
                  abs(point.x + 0.75) > reach.x + 0.5 * point.y * point.y && (abs(point.y) > reach.x || point.x < 0.2);
     return clear ? FATE_INSIDE : FATE_AT_EDGE;
@@ -84,9 +89,9 @@ uint known_fate(vec2 position, complex point) {
 
 void record(uint index, uint fate, uint count, Orbit orbit) {
     bool escaped = fate == FATE_ESCAPED;
-    vec2 z = escaped ? vec2(orbit.z) : vec2(plane.escape_radius);
+    vec2 z = escaped ? vec2(orbit.z) : vec2(escape_radius);
     float log2_z = log2_length(z, POWER != 2);
-    escapes[index] = escaped ? uvec2(count, smoothing(log2_z, log2(plane.escape_radius), POWER)) : uvec2(0, fate);
+    escapes[index] = escaped ? uvec2(count, smoothing(log2_z, log2(escape_radius), POWER)) : uvec2(0, fate);
     if (DISTANCE) {
         vec2 by_re = vec2(orbit.by_re);
         distances[index] = distance_vector(z, log2_z, by_re, FOLD == FOLD_NONE ? vec2(-by_re.y, by_re.x) : vec2(orbit.by_im));

@@ -13,7 +13,6 @@ struct Paused {
 layout(binding = 5) buffer Ring { Paused ring[]; };
 
 void main() {
-    if (!has_work()) return;
     uint index = is_resumed() ? ring[resumed_slot()].index : fresh_sample();
     vec2 position = sample_position(index);
     complex point = point_at(position), c = constant_for(point);
@@ -22,18 +21,19 @@ void main() {
     uint first = is_resumed() ? ring[resumed_slot()].count : 0;
 
     uint fate = known_fate(position, point), count = first;
-    uint last = fate == FATE_RUNNING ? min(first + STEPS_PER_SLICE, plane.limit) : 0;
-    real radius_squared = real(plane.escape_radius) * plane.escape_radius;
+    uint last = fate == FATE_RUNNING ? min(first + STEPS_PER_SLICE, limit) : 0;
+    if (!has_work()) return;
+    real radius_squared = real(escape_radius) * escape_radius;
     while (count < last) {
         bound_derivatives(orbit);
-        advance(orbit, c);
+        advance(orbit, c, 2.0);
         count++;
         if (NORM(orbit.z) > radius_squared) {
             fate = FATE_ESCAPED;
             break;
         }
     }
-    if (fate == FATE_RUNNING && count == plane.limit) fate = FATE_AT_LIMIT;
+    if (fate == FATE_RUNNING && count == limit) fate = FATE_AT_LIMIT;
 
     count_work(count - first, 0);
     record(index, fate, count, orbit);

@@ -36,12 +36,13 @@ layout(binding = 4) buffer Counters {
 
 // Binding 5 is the ring, and binding 6 the parameters. Their layouts are each kernel's own.
 
-// Software drivers give each thread a run of groups, x first. Interleaving them evens out the threads' work.
-uint invocation() {
-    return (gl_WorkGroupID.x * gl_NumWorkGroups.y + gl_WorkGroupID.y) * gl_WorkGroupSize.x + gl_LocalInvocationIndex;
-}
+// Groups are numbered as `interleaved_groups` expects.
+uint launched = (gl_WorkGroupID.x * gl_NumWorkGroups.y + gl_WorkGroupID.y) * gl_WorkGroupSize.x + gl_LocalInvocationIndex;
+uint last_invocation = slice.resumed + slice.fresh - 1;
 
-bool has_work() { return invocation() < slice.resumed + slice.fresh; }
+// Spare invocations pose as the last one, so a kernel may put off returning until it has read its uniforms.
+uint invocation() { return min(launched, last_invocation); }
+bool has_work() { return launched <= last_invocation; }
 bool is_resumed() { return RESUMABLE && invocation() < slice.resumed; }
 uint fresh_sample() { return slice.first_fresh_sample + (invocation() - slice.resumed) * LANES; }
 uint resumed_slot() { return ((slice.ring_head + invocation()) & slice.ring_mask) * LANES; }

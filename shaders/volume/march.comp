@@ -21,7 +21,6 @@ layout(push_constant) uniform Band {
     vec2 corner;     // of the first ray, in pixels from the picture's middle
     uint first_tile;
     uint end_tile;
-    uint stride;     // pixels between rays, in a preview
     float weight;    // of this pass in the mean
     float phase;     // moves the samples along their ray
     uint pass;
@@ -49,12 +48,12 @@ vec4 trace(vec3 start, vec3 heading, vec2 visible, bool wanted) {
 
 void main() {
     // Lanes that run together take a block of 4 x 2 pixels, so that their rays end together.
-    uint lane = gl_LocalInvocationIndex, stride = PREVIEW ? band.stride : 1;
+    uint lane = gl_LocalInvocationIndex;
     uint index = band.first_tile + gl_WorkGroupID.x * gl_NumWorkGroups.y + gl_WorkGroupID.y;
     uint listed = min(index, band.end_tile - 1);
     vec4 tile = texelFetch(tiles, ivec2(listed % TILE_LIST_WIDTH, listed / TILE_LIST_WIDTH), 0);
     uvec2 cell = uvec2(tile.xy) * TILE_SIDE + uvec2(lane & 3 | lane >> 1 & 4, lane >> 2 & 1 | lane >> 3 & 6);
-    ivec2 pixel = ivec2(cell * stride), size = imageSize(canvas);
+    ivec2 pixel = ivec2(cell), size = imageSize(canvas);
     bool wanted = all(lessThan(ivec3(pixel, index), ivec3(size, listed + 1)));
     float weight = band.weight;
 
@@ -72,10 +71,5 @@ void main() {
 
     if (!wanted) return;
     if (COUNT_WORK) atomicAdd(sample_count, samples_taken);
-    if (PREVIEW) {
-        ivec2 end = min(pixel + int(stride), size);
-        for (int y = pixel.y; y < end.y; y++) for (int x = pixel.x; x < end.x; x++) imageStore(canvas, ivec2(x, y), result);
-    } else {
-        imageStore(canvas, pixel, weight < 1.0 ? mix(imageLoad(canvas, pixel), result, weight) : result);
-    }
+    imageStore(canvas, pixel, weight < 1.0 ? mix(imageLoad(canvas, pixel), result, weight) : result);
 }

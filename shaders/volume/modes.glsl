@@ -62,11 +62,13 @@ vec4 composite(Ray ray, uint pass) {
     if (has_more(ray)) do {
         bool skipped = skip(ray, 0.0);
         vec4 shown = vec4(0);
-        float through = 1.0, centre = 0.0;
+        float through = 1.0, centre = 0.0, values[GROUP + 1];
+        // All the reads first, so that their cache misses overlap.
+        EACH_STEP values[index] = value_at(position_of(ray, distance_of(ray, index)));
         EACH_STEP {
             float near = distance_of(ray, index - 1), far = distance_of(ray, index);
             bool hollow = is_empty(value) || (index == 1 && skipped);
-            value = value_at(position_of(ray, far));
+            value = values[index];
             Sums back = sums_at(value, index & 1);
             vec4 mean = mean_between(front, back);
             float depth = hollow || is_empty(value) ? 0.0 : mean.a * density * (far - near);

@@ -12,10 +12,9 @@ layout(constant_id = 6) const bool SHADOWS = false;
 // Whether to write a texel's value and not a colour.
 layout(constant_id = 7) const bool VALUES = false;
 layout(constant_id = 8) const bool COUNT_WORK = false;
-layout(constant_id = 9) const bool PREVIEW = false;
 // Whether the volume is in `cells`, and not in `voxels`.
-layout(constant_id = 10) const bool PACKED = false;
-layout(constant_id = 11) const bool NEAREST = false;
+layout(constant_id = 9) const bool PACKED = false;
+layout(constant_id = 10) const bool NEAREST = false;
 
 layout(binding = 0) uniform March {
     vec4 start;          // of the middle ray, and its change per pixel
@@ -27,6 +26,7 @@ layout(binding = 0) uniform March {
     vec4 from_space[3];
     vec4 box_low;        // after cropping
     vec4 box_high;
+    vec4 last_cell;
     vec4 clip;           // kept where dot(xyz, position) <= w
     vec4 light;          // toward it, in the patient's space
     vec4 lighting;       // ambient, diffuse, specular, power
@@ -47,14 +47,15 @@ layout(binding = 2, r32ui) uniform readonly uimage3D skips;
 layout(binding = 3, rgba32f) uniform readonly image1D lookup;
 layout(binding = 4) uniform sampler1D gradient_lookup;
 
-// The eight corners of each cell, in 16 bits each.
-layout(binding = 7, rgba32ui) uniform readonly uimage3D cells;
+// The eight corners of each cell, in 16 bits each. `pack` in texture.rs has the layout.
+layout(binding = 7, rgba32ui) uniform readonly uimage2D cells;
 
 const float EMPTY = -1e30;
 
 // Software drivers gather a uniform lane by lane inside a loop, so what loops need is read once, here.
 vec3 per_texel = 1.0 / vec3(textureSize(voxels, 0)), last_block = vec3(imageSize(skips) - 1);
-vec3 last_cell = vec3(imageSize(cells) - 1);
+vec3 last_cell = march.last_cell.xyz;
+int brick_rows = int(last_cell.y) / 8 + 1;
 mat3 from_space = mat3(march.from_space[0].xyz, march.from_space[1].xyz, march.from_space[2].xyz);
 vec3 box_low = march.box_low.xyz, box_high = march.box_high.xyz, light = march.light.xyz;
 vec4 clip = march.clip, lighting = march.lighting;
@@ -71,7 +72,8 @@ float unpacked(vec3 position) {
     position = clamp(NEAREST ? floor(position + 0.5) : position, vec3(0), last_cell);
     ivec3 cell = ivec3(position);
     vec3 within = position - vec3(cell);
-    uvec4 corners = imageLoad(cells, cell);
+    ivec2 brick = ivec2(cell.x >> 3, (cell.y >> 3) + (cell.z >> 2) * brick_rows);
+    uvec4 corners = imageLoad(cells, ivec2(brick.x << 8 | (cell.z & 3) << 6 | (cell.y & 7) << 3 | cell.x & 7, brick.y));
     vec4 low = vec4(ivec4(corners & 0xffffu)), edges = low + (vec4(ivec4(corners >> 16)) - low) * within.x;
     vec2 faces = edges.xz + (edges.yw - edges.xz) * within.y;
     return faces.x + (faces.y - faces.x) * within.z;

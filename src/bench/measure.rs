@@ -12,6 +12,7 @@ use crate::scene::{FractalScene, Scene, Subject};
 
 /// A volume is timed over one orbit of this many frames.
 const ORBIT_FRAMES: usize = 12;
+const KERNEL_LABELS: [&str; 4] = ["fractal probe", "fractal iterate", "fractal antialias", "volume march"];
 const FEWEST_FRAMES: usize = 3;
 const MOST_FRAMES: usize = 31;
 /// z^2 + c is three multiplications and four additions.
@@ -46,8 +47,12 @@ impl Variant {
         median(&self.wall_ms)
     }
 
+    /// Over the GPU time of the passes that iterate or march, which are the ones that do this work.
     fn per_second(&self, work: Work) -> f64 {
-        work.executed as f64 / self.median_ms() * 1e3
+        let is_kernel = |pass: &&PassTime| KERNEL_LABELS.contains(&pass.label);
+        let seconds =
+            |passes: &Vec<PassTime>| passes.iter().filter(is_kernel).map(|pass| pass.time.as_secs_f64()).sum();
+        work.executed as f64 / median(&self.passes.iter().map(seconds).collect::<Vec<f64>>()).max(1e-9)
     }
 
     fn mean_passes(&self) -> Vec<Pass> {

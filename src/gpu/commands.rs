@@ -76,6 +76,8 @@ pub struct Commands<'s, 'r> {
     pub(super) semaphores: Option<[vk::Semaphore; 2]>,
     submitter: &'s mut Submitter,
     labels: Vec<&'static str>,
+    /// The indices of the passes that are dispatches.
+    dispatches: Vec<usize>,
     uniform_bytes: usize,
     read_back_words: usize,
     cold: bool,
@@ -97,6 +99,7 @@ impl Gpu {
             semaphores: None,
             submitter: &mut submitter,
             labels: Vec::new(),
+            dispatches: Vec::new(),
             uniform_bytes: 0,
             read_back_words: 0,
             cold: false,
@@ -105,12 +108,18 @@ impl Gpu {
         record(&mut commands)?;
         // SAFETY: the buffer is recording, and no pass is open.
         unsafe { barrier::record(&device.raw, commands.raw, None, Use::Work, Use::HostRead) };
-        let Commands { labels, read_back_words, cold, semaphores, .. } = commands;
+        let Commands { labels, dispatches, read_back_words, cold, semaphores, .. } = commands;
 
         let start = Instant::now();
         submitter.submit_and_wait(device, semaphores)?;
         let wall_time = start.elapsed();
-        for (label, time) in labels.iter().zip(submitter.pass_times(device, labels.len(), wall_time)?) {
+        let share = |pass: usize| match dispatches.len() {
+            0 => wall_time / labels.len() as u32,
+            count => wall_time * u32::from(dispatches.contains(&pass)) / count as u32,
+        };
+        let times =
+            submitter.pass_times(device, labels.len())?.unwrap_or_else(|| (0..labels.len()).map(share).collect());
+        for (label, time) in labels.iter().zip(times) {
             PassTime { label, count: 1, time }.add_to(&mut submitter.totals);
         }
         let bytes = &submitter.read_back.memory.mapped_slice().unwrap_or_default()[..4 * read_back_words];
@@ -130,6 +139,7 @@ impl<'r> Commands<'_, 'r> {
         assert!(push.len() >= shader.push_bytes, "{label}: too few push constants");
         let (pipeline, is_new) = self.submitter.pipelines.get(self.device, shader, constants)?;
         self.cold |= is_new;
+        self.dispatches.push(self.labels.len());
         let set = self.bind(shader, pipeline, bindings)?;
         // SAFETY: `bind` checked the set against the shader, and the sizes are checked above.
         self.pass(label, |device, raw| unsafe {

@@ -9,7 +9,7 @@ use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 use winit::raw_window_handle::RawDisplayHandle;
 
-use super::abilities::{self, Abilities, Adapter, Identity};
+use super::abilities::{self, Abilities, Adapter, DeviceKind, Identity};
 use super::instance::{Instance, offers};
 use super::lock;
 use super::simulation::Simulation;
@@ -95,6 +95,8 @@ impl Device {
         let identities: Vec<&Identity> = adapters.iter().map(|adapter| &adapter.identity).collect();
         let mut adapter = adapters.swap_remove(abilities::choose(&identities, request.device.as_deref())?);
         simulation.restrict(&mut adapter);
+        // Once lavapipe has drawn a triangle, it writes timestamps only at the end of a submission.
+        adapter.abilities.timestamps &= request.display.is_none() || adapter.identity.kind != DeviceKind::Software;
 
         // SAFETY: a query on a device that this instance listed.
         let offered = unsafe { instance.raw.enumerate_device_extension_properties(adapter.raw) }?;

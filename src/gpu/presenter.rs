@@ -78,6 +78,8 @@ impl Presenter {
         };
         let begin =
             vk::RenderPassBeginInfo::default().render_pass(self.swapchain.render_pass).framebuffer(target.framebuffer);
+        let filter =
+            if size.to_array() == [extent.width, extent.height] { vk::Filter::NEAREST } else { vk::Filter::LINEAR };
         let mut painted = Ok(());
         self.gpu.run(|commands| {
             commands.semaphores = Some([self.swapchain.acquired, target.drawn]);
@@ -91,7 +93,7 @@ impl Presenter {
                     target.image,
                     Use::CopyTarget.layout(),
                     &[blit],
-                    vk::Filter::NEAREST,
+                    filter,
                 );
             });
             // SAFETY: the framebuffer is of this pass and extent, and the painter's last frame has finished.

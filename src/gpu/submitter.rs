@@ -94,11 +94,11 @@ impl Submitter {
         Ok(())
     }
 
-    /// The time of each pass in the submission that has just finished.
-    pub fn pass_times(&self, device: &Device, passes: usize, wall_time: Duration) -> Result<Vec<Duration>> {
+    /// The time of each pass in the submission that has just finished, if the device has timestamps.
+    pub fn pass_times(&self, device: &Device, passes: usize) -> Result<Option<Vec<Duration>>> {
         let adapter = &device.adapter;
         if passes == 0 || !adapter.abilities.timestamps {
-            return Ok(vec![wall_time / passes.max(1) as u32; passes]);
+            return Ok(None);
         }
         let mut stamps = vec![0_u64; 2 * passes];
         let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
@@ -106,7 +106,7 @@ impl Submitter {
         unsafe { device.raw.get_query_pool_results(self.queries, 0, &mut stamps, flags) }?;
         let time =
             |pair: &[u64]| timing::between(pair[0], pair[1], adapter.timestamp_bits, adapter.nanoseconds_per_tick);
-        Ok(stamps.chunks(2).map(time).collect())
+        Ok(Some(stamps.chunks(2).map(time).collect()))
     }
 
     pub fn destroy(&mut self, device: &Device) {

@@ -7,7 +7,7 @@ use std::time::Duration;
 pub struct PassTime {
     pub label: &'static str,
     pub count: u64,
-    /// GPU time; on a device without timestamps, an equal share of its submission's wall time.
+    /// GPU time; on a device without timestamps, its submission's wall time, shared among the dispatches.
     pub time: Duration,
 }
 

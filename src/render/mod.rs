@@ -218,12 +218,12 @@ impl Renderer {
     }
 
     /// The region so far, as `Rgba32Float` in linear light. Alpha is the pipeline's own; ignore it.
+    /// An unfinished frame for [`Purpose::Screen`] may be smaller, and is then meant to be stretched.
     pub fn canvas(&self) -> Result<&Image> {
         match self.pipeline.as_ref().ok_or_else(no_frame)? {
-            Pipeline::Fractal(pipeline) => pipeline.canvas(),
+            Pipeline::Fractal(pipeline) => pipeline.canvas().ok_or_else(no_frame),
             Pipeline::Volume(pipeline) => pipeline.canvas(),
         }
-        .ok_or_else(no_frame)
     }
 
     /// The canvas, top row first.

@@ -187,7 +187,8 @@ impl App {
     /// Saves what is on the canvas, if that was asked for. It is called before the canvas shows anything else.
     pub fn save_if_wanted(&mut self) -> Result<()> {
         if let Some(scene) = self.stage.scene.as_ref().filter(|_| std::mem::take(&mut self.wants_save)) {
-            let saved = files::save_picture(scene, self.stage.renderer.colours()?);
+            let as_drawn = Scene { size: self.stage.renderer.canvas()?.size(), ..scene.clone() };
+            let saved = files::save_picture(&as_drawn, self.stage.renderer.colours()?);
             self.report(saved.map(|path| format!("Saved {}", path.display())))?;
         }
         Ok(())

@@ -90,7 +90,12 @@ impl Stage {
     }
 
     pub fn picture(&mut self) -> Result<&Image> {
-        if let (true, Ok(canvas)) = (std::mem::take(&mut self.is_stale), self.renderer.canvas()) {
+        if std::mem::take(&mut self.is_stale) {
+            let canvas = match self.renderer.canvas() {
+                // The frame was refused before it began.
+                Err(Error::Usage(_)) => return Ok(&self.picture),
+                canvas => canvas?,
+            };
             if self.picture.size() != canvas.size() {
                 self.picture = self.renderer.gpu().image("window picture", canvas.shape(), self.picture.format())?;
             }

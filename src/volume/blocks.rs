@@ -71,7 +71,8 @@ impl Blocks {
             let is_outer_row = y == 0 || z == 0 || y + 1 == self.dims.y || z + 1 == self.dims.z;
             let is_exposed = |x: &usize| {
                 let borders = |step: usize| is_clear(first + x - step) || is_clear(first + x + step);
-                !is_clear(first + x) && (is_outer_row || *x == 0 || x + 1 == row || borders(1) || borders(row) || borders(plane))
+                !is_clear(first + x)
+                    && (is_outer_row || *x == 0 || x + 1 == row || borders(1) || borders(row) || borders(plane))
             };
             shell.extend((0..row).filter(is_exposed).map(|x| UVec3::new(x as u32, y, z)));
         }

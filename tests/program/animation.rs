@@ -30,7 +30,7 @@ fn a_killed_run_is_resumed() {
 
 #[test]
 fn keyframes_look_like_the_frames_that_they_stand_for() {
-    let (desk, zoom) = (Desk::new(), "deepglass animate --center -0.745,0.186 --zoom 9 --size 96x64 --frames 12");
+    let (desk, zoom) = (Desk::new(), "deepglass animate --center -0.745,0.186 --zoom 9 --size 192x128 --frames 12");
     desk.run(&format!("{zoom} -o drawn/ && {zoom} --keyframes -o assembled/"));
     for name in desk.names_in("drawn") {
         let difference =

@@ -87,7 +87,7 @@ impl Tuning {
         let hardware = Self { lanes: 1, block: 8, f64_cost: 32, max_slice_steps: 4_000_000_000, max_paused: 1 << 19 };
         match gpu.identity().kind {
             DeviceKind::Software => {
-                Self { lanes: 4, block: 8, f64_cost: 2, max_slice_steps: 800_000_000, max_paused: 1 << 17 }
+                Self { lanes: 4, block: 16, f64_cost: 2, max_slice_steps: 800_000_000, max_paused: 1 << 17 }
             }
             DeviceKind::Discrete => Self { max_slice_steps: 40_000_000_000, ..hardware },
             DeviceKind::Integrated | DeviceKind::Virtual => hardware,

@@ -9,7 +9,9 @@ use super::Job;
 use super::sweep::{Records, Sweep, reserve};
 use crate::error::Result;
 use crate::gpu::shared_constants::*;
-use crate::gpu::{Binding, Buffer, Dispatch, Filter, Format, Gpu, Image, Shape, interleaved_groups, shader_block, shaders, tiles_over};
+use crate::gpu::{
+    Binding, Buffer, Dispatch, Filter, Format, Gpu, Image, Shape, interleaved_groups, shader_block, shaders, tiles_over,
+};
 use crate::scene::{ColouringMethod, Palette, Spread};
 use crate::srgb;
 

@@ -86,8 +86,6 @@ pub fn reserve(gpu: &Gpu, buffer: &mut Buffer, name: &str, bytes: u64) -> Result
     Ok(())
 }
 
-
-
 /// What samples leave behind.
 pub struct Records {
     pub escapes: Buffer,

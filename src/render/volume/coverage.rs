@@ -11,26 +11,32 @@ use crate::scene::Mode;
 const NOTHING: Vec2 = Vec2::new(1e9, 0.0);
 const EVERYTHING: Vec2 = Vec2::new(0.0, 1e9);
 
-/// For each tile of rays `stride` pixels apart: its column, its row, and the two distances. With `keep_empty`, tiles
-/// that show nothing are listed too.
-pub fn tiles(job: &Job, texture: &Texture, tables: &Tables, stride: u32, keep_empty: bool) -> Vec<Vec4> {
-    let count = job.region.size.map(|side| side.div_ceil(stride * TILE_SIDE));
-    let spans = spans(job, texture, tables, stride, count).unwrap_or_else(|| vec![EVERYTHING; count.element_product() as usize]);
-    let listed = spans.into_iter().zip(0..).filter(|(span, _)| keep_empty || *span != NOTHING);
+/// For each such tile: its column, its row, and the two distances.
+pub fn tiles(job: &Job, texture: &Texture, tables: &Tables) -> Vec<Vec4> {
+    let count = job.region.size.map(|side| side.div_ceil(TILE_SIDE));
+    let spans =
+        spans(job, texture, tables, count).unwrap_or_else(|| vec![EVERYTHING; count.element_product() as usize]);
+    let listed = spans.into_iter().zip(0..).filter(|(span, _)| *span != NOTHING);
     listed.map(|(span, index)| Vec4::new((index % count.x) as f32, (index / count.x) as f32, span.x, span.y)).collect()
 }
 
 /// Projects a sphere round each block on the surface of what is visible. `None` if the camera is too close for that.
-fn spans(job: &Job, texture: &Texture, tables: &Tables, stride: u32, count: UVec2) -> Option<Vec<Vec2>> {
+fn spans(job: &Job, texture: &Texture, tables: &Tables, count: UVec2) -> Option<Vec<Vec2>> {
     let (rays, radius) = (job.volume.rays(), job.volume.scan.volume.radius());
     let (to_space, side) = (texture.from_space.inverse(), f64::from(texture.blocks.side));
     let corners = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|xy| DVec2::from(xy).extend(1.0));
     // Blocks at the box's faces reach half a voxel further.
-    let reach = corners.map(|corner| to_space.transform_vector3(corner * (side / 2.0 + 0.5)).length()).into_iter().fold(0.0, f64::max);
-    if job.instruments.plain || job.volume.mode == Mode::Slice || -rays.eye.dot(rays.forward) < 1.2 * radius + 4.0 * reach {
+    let reach = corners
+        .map(|corner| to_space.transform_vector3(corner * (side / 2.0 + 0.5)).length())
+        .into_iter()
+        .fold(0.0, f64::max);
+    if job.instruments.plain
+        || job.volume.mode == Mode::Slice
+        || -rays.eye.dot(rays.forward) < 1.2 * radius + 4.0 * reach
+    {
         return None;
     }
-    let (tile_pixels, last) = (f64::from(stride * TILE_SIDE), count.as_ivec2() - 1);
+    let (tile_pixels, last) = (f64::from(TILE_SIDE), count.as_ivec2() - 1);
     let tiles_per_unit = f64::from(job.size.y) / 2.0 / rays.scale / tile_pixels;
     let mut spans = vec![NOTHING; count.element_product() as usize];
     for block in &tables.shell {

@@ -61,7 +61,7 @@ fn marks(job: &Job) -> Vec<Line> {
     for (axis, letters) in DVec3::AXES.into_iter().zip(LETTERS) {
         let along = dvec2(axis.dot(rays.right), -axis.dot(rays.up));
         for (letter, sign) in letters.into_iter().zip([1.0, -1.0]).filter(|_| along.length() > 0.6) {
-            let centre = size / 2.0 + along.normalize() * sign * 0.44 * size.min_element();
+            let centre = size / 2.0 + along.normalize() * sign * 0.43 * size.min_element();
             let place = |point: [i8; 2]| {
                 centre + (DVec2::from(point.map(f64::from)) - dvec2(2.0, 3.0)) * (size.y / 200.0).max(1.2)
             };

@@ -25,8 +25,8 @@ shader_block! {
         from_space: [Vec4; 3],
         box_low: Vec4,
         box_high: Vec4,
-        
-        clip: Vec4,
+
+        last_cell: Vec4, clip: Vec4,
         light: Vec4,
         lighting: Vec4,
         surface: Vec4,
@@ -65,9 +65,9 @@ impl Marcher {
 
         let asked_step = scene.step * volume.spacing().min_element() / radius;
         let step = asked_step.max(2.0 / MOST_STEPS);
-        let ends = scene.crop.map(|fractions| vector(fractions * texture.dims() - 0.5));
+        let ends = scene.crop.map(|fractions| vector(fractions * texture.dims.as_dvec3() - 0.5));
         let side = f64::from(texture.blocks.side);
-        
+
         let clip = scene.clip.map_or(DVec4::W, |plane| {
             let (normal, to_space) = (DVec3::from_slice(&plane).normalize(), from_space.inverse());
             (to_space.matrix3.transpose() * normal).extend(plane[3] - normal.dot(to_space.translation))
@@ -90,7 +90,8 @@ impl Marcher {
             from_space: DVec3::AXES.map(|axis| offset(axis * radius)),
             box_low: ends[0],
             box_high: ends[1],
-            
+            last_cell: (texture.dims - 1).as_vec3().extend(0.0),
+
             clip: (clip / radius).as_vec4(),
             // From above the viewer's left shoulder, which shows shape better than a headlight.
             light: vector(
@@ -123,8 +124,8 @@ impl Marcher {
         let constants = vec![
             ("MODE", mode_constant),
             ("PACKED", texture.is_packed().into()),
-("BY_HAND", (texture.by_hand && !job.is_nearest()).into()),
-("NEAREST", job.is_nearest().into()),
+            ("BY_HAND", (texture.by_hand && !job.is_nearest()).into()),
+            ("NEAREST", job.is_nearest().into()),
             ("GAPS", scene.scan.has_gaps.into()),
             ("SKIP", (!job.instruments.plain && mode != Mode::Average).into()),
             ("LIT", is_lit.into()),

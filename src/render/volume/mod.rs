@@ -8,6 +8,7 @@ mod tables;
 mod tests;
 mod texture;
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -19,7 +20,9 @@ use self::texture::{EMPTY, Texture};
 use super::{Frame, Instruments, Purpose, Region, Status, Work, new_canvas, no_frame};
 use crate::error::{Error, Result};
 use crate::gpu::shared_constants::{TILE_LIST_WIDTH, TILE_SIDE};
-use crate::gpu::{Binding, Buffer, DeviceKind, Dispatch, Filter, Format, Gpu, Image, Shape, interleaved_groups, shader_block, shaders};
+use crate::gpu::{
+    Binding, Buffer, DeviceKind, Dispatch, Filter, Format, Gpu, Image, Shape, interleaved_groups, shader_block, shaders,
+};
 use crate::progress::Task;
 use crate::scene::{Mode, Palette, VolumeScene};
 use crate::volume::Scan;
@@ -29,16 +32,14 @@ const PREVIEW_TIME: Duration = Duration::from_millis(14);
 const LONGEST_SLICE: Duration = Duration::from_millis(30);
 
 shader_block! {
-    struct Band {
-        corner: Vec2,
-        first_tile: u32, end_tile: u32,
-        stride: u32,
-        weight: f32,
-        phase: f32,
-        pass: u32,
-    }
-}
+struct Band {
+    corner: Vec2,
+    first_tile: u32, end_tile: u32,
+    weight: f32,
+    phase: f32,
+    pass: u32, _padding: u32, } }
 
+#[derive(Clone)]
 struct Job {
     volume: VolumeScene,
     size: UVec2,
@@ -59,8 +60,6 @@ impl Job {
 /// How far a frame has come.
 #[derive(Clone, Copy, Default)]
 struct Place {
-    /// Pixels between rays. Above 1 in a preview, which comes before pass 0.
-    stride: u32,
     pass: u32,
     /// In the list of tiles.
     tile: u32,
@@ -71,8 +70,11 @@ pub struct VolumePipeline {
     upload: Option<(Arc<Scan>, Task<Texture>)>,
     loaded: Option<(Texture, Tables)>,
     canvas: Image,
-    /// The canvas with guides on it.
-    annotated: Option<Image>,
+    /// The canvas with guides on it, and whether it is behind the canvas.
+    annotated: Option<(Image, Cell<bool>)>,
+    /// A smaller picture, which a window shows until the first pass is whole. It is drawn while `wants_preview`.
+    preview: Option<Image>,
+    wants_preview: bool,
     counter: Buffer,
     /// The tiles of the pass in progress, and how many there are.
     tiles: (Image, u32),
@@ -94,9 +96,14 @@ impl VolumePipeline {
             loaded: None,
             canvas: new_canvas(gpu, "volume canvas", Region { origin: UVec2::ZERO, size: UVec2::ONE })?,
             annotated: None,
+            preview: None,
+            wants_preview: false,
             counter: gpu.buffer("sample counter", 4)?,
-tiles: (gpu.image("tiles", Shape::Plane(UVec2::ONE), Format::Rgba32Float)?, 0),
-stand_ins: [gpu.image("no voxels", Shape::Volume(UVec3::ONE), Format::R16Float)?, gpu.image("no cells", Shape::Volume(UVec3::ONE), Format::Rgba32Uint)?],
+            tiles: (gpu.image("tiles", Shape::Plane(UVec2::ONE), Format::Rgba32Float)?, 0),
+            stand_ins: [
+                gpu.image("no voxels", Shape::Volume(UVec3::ONE), Format::R16Float)?,
+                gpu.image("no cells", Shape::Plane(UVec2::ONE), Format::Rgba32Uint)?,
+            ],
             job: None,
             place: Place::default(),
             rays_per_second: 2e6,
@@ -124,15 +131,13 @@ stand_ins: [gpu.image("no voxels", Shape::Volume(UVec3::ONE), Format::R16Float)?
             })?;
         }
         let has_guides = volume.guides && purpose != Purpose::Numbers;
-        self.annotated.take_if(|image| !has_guides || image.size() != region.size);
+        self.annotated.take_if(|(image, _)| !has_guides || image.size() != region.size);
         if has_guides && self.annotated.is_none() {
-            self.annotated = Some(new_canvas(&self.gpu, "volume canvas with guides", region)?);
+            self.annotated = Some((new_canvas(&self.gpu, "volume canvas with guides", region)?, Cell::new(true)));
         }
-        let affordable = self.rays_per_second * PREVIEW_TIME.as_secs_f64();
-        let coarseness = (f64::from(region.size.element_product()) / affordable).sqrt().ceil() as u32;
-        self.place =
-            Place { stride: if purpose == Purpose::Screen { coarseness.clamp(1, 16) } else { 1 }, pass: 0, tile: 0 };
-        (self.work, self.pass_time) = Default::default();
+        self.wants_preview = purpose == Purpose::Screen;
+        self.preview.take_if(|_| purpose != Purpose::Screen);
+        (self.place, self.work, self.pass_time) = Default::default();
         let samples = if purpose == Purpose::Numbers { 1 } else { scene.samples };
         self.job = Some(Job {
             volume: volume.clone(),
@@ -167,25 +172,22 @@ stand_ins: [gpu.image("no voxels", Shape::Volume(UVec3::ONE), Format::R16Float)?
         let marcher = Marcher::new(job, texture, tables);
         let warning = texture.warning.clone().or(marcher.warning.clone());
 
-        while self.place.pass < job.samples {
-            // A window's first picture is never shown half drawn, and never waits for a finer one.
-            let is_first = job.purpose == Purpose::Screen && self.place.stride > 1;
-            let left = if is_first { LONGEST_SLICE } else { deadline.saturating_duration_since(Instant::now()) };
-            self.march_band(job, &marcher, left.min(LONGEST_SLICE))?;
-            if if is_first { self.place.stride == 1 } else { Instant::now() >= deadline } {
-                break;
+        if std::mem::take(&mut self.wants_preview) {
+            self.draw_preview(job)?;
+        } else {
+            while self.place.pass < job.samples {
+                self.march_band(job, &marcher, deadline.saturating_duration_since(Instant::now()).min(LONGEST_SLICE))?;
+                if Instant::now() >= deadline {
+                    break;
+                }
             }
         }
+        self.annotated.iter().for_each(|(_, is_behind)| is_behind.set(true));
         let finished = self.place.pass == job.samples;
-        if let Some(annotated) = self.annotated.as_ref().filter(|_| finished || job.purpose == Purpose::Screen) {
-            self.gpu.run(|commands| {
-                commands.copy(&self.canvas, annotated);
-                guides::draw(commands, job, annotated)
-            })?;
-        }
         Ok(Status {
             finished,
-            fraction: (self.place.pass as f32 + self.place.tile as f32 / self.tiles.1.max(1) as f32) / job.samples as f32,
+            fraction: (self.place.pass as f32 + self.place.tile as f32 / self.tiles.1.max(1) as f32)
+                / job.samples as f32,
             stage: if finished { "finished" } else { "marching" },
             method: "ray marching",
             iterations: None,
@@ -193,12 +195,32 @@ stand_ins: [gpu.image("no voxels", Shape::Volume(UVec3::ONE), Format::R16Float)?
         })
     }
 
-    /// Lists the tiles of the pass that is about to start. Those that are left out are cleared.
+    /// Draws the whole scene with one ray a pixel, as large as there is time for.
+    fn draw_preview(&mut self, job: &Job) -> Result<()> {
+        let share = self.rays_per_second * PREVIEW_TIME.as_secs_f64() / f64::from(job.size.element_product());
+        let sixteenths = (16.0 * share.sqrt()).clamp(1.0, 16.0) as u32;
+        let region = Region { origin: UVec2::ZERO, size: (job.size * sixteenths / 16).max(UVec2::ONE) };
+        let small = Job { size: region.size, samples: 1, region, ..job.clone() };
+        let image = match self.preview.take().filter(|image| image.size() == region.size) {
+            Some(image) => image,
+            None => new_canvas(&self.gpu, "volume preview", region)?,
+        };
+        let (texture, tables) = self.loaded.as_ref().ok_or_else(no_frame)?;
+        let (marcher, whole) = (Marcher::new(&small, texture, tables), std::mem::replace(&mut self.canvas, image));
+        while self.place.pass == 0 {
+            self.march_band(&small, &marcher, LONGEST_SLICE)?;
+        }
+        self.place = Place::default();
+        let preview = &*self.preview.insert(std::mem::replace(&mut self.canvas, whole));
+        self.gpu
+            .run(|commands| if job.volume.guides { guides::draw(commands, &small, preview) } else { Ok(()) })
+            .map(drop)
+    }
+
+    /// Lists the tiles that can show anything, and clears the canvas for the rest.
     fn list_tiles(&mut self, job: &Job) -> Result<()> {
         let (texture, tables) = self.loaded.as_ref().ok_or_else(no_frame)?;
-        // Clearing would take a preview off the screen before there is anything better.
-        let covers_preview = job.purpose == Purpose::Screen && self.place.stride == 1 && self.place.pass == 0;
-        let mut tiles = coverage::tiles(job, texture, tables, self.place.stride, covers_preview);
+        let mut tiles = coverage::tiles(job, texture, tables);
         self.tiles.1 = tiles.len() as u32;
         let size = UVec2::new(TILE_LIST_WIDTH, self.tiles.1.div_ceil(TILE_LIST_WIDTH)).max(self.tiles.0.size());
         if self.tiles.0.size() != size {
@@ -206,55 +228,54 @@ stand_ins: [gpu.image("no voxels", Shape::Volume(UVec3::ONE), Format::R16Float)?
         }
         tiles.resize(size.element_product() as usize, Vec4::ZERO);
         self.gpu.upload(&self.tiles.0, &tiles)?;
-        if self.place.pass == 0 && !covers_preview {
-            self.gpu.run(|commands| {
-                commands.clear(&self.canvas, [if job.purpose == Purpose::Numbers { EMPTY } else { 0.0 }; 4]);
-                Ok(())
-            })?;
-        }
+        self.gpu.run(|commands| {
+            commands.clear(&self.canvas, [if job.purpose == Purpose::Numbers { EMPTY } else { 0.0 }; 4]);
+            Ok(())
+        })?;
         Ok(())
     }
 
     /// Runs one dispatch, of about `target`.
     fn march_band(&mut self, job: &Job, marcher: &Marcher, target: Duration) -> Result<()> {
-        let Place { stride, pass, tile } = self.place;
-        if tile == 0 && pass < 2 {
+        let Place { pass, tile } = self.place;
+        if tile == 0 && pass == 0 {
             self.list_tiles(job)?;
         }
         let (texture, tables) = self.loaded.as_ref().ok_or_else(no_frame)?;
-        let rays = job.region.size.map(|side| side.div_ceil(stride)).element_product();
+        let rays = job.region.size.element_product();
         let tiles_per_second = self.rays_per_second * f64::from(self.tiles.1.max(1)) / f64::from(rays);
         // Even if no ray skips or ends early, a dispatch stays far below any watchdog.
         let most_samples = if self.gpu.identity().kind == DeviceKind::Discrete { 2e9 } else { 2e8 };
         let most_tiles = most_samples / marcher.steps / f64::from(TILE_SIDE * TILE_SIDE);
         let count = ((tiles_per_second * target.as_secs_f64()).min(most_tiles) as u32).max(32).min(self.tiles.1 - tile);
-        let within = if stride > 1 { Vec2::splat(stride as f32 / 2.0) } else { sample_position(pass, job.samples) };
+
         let band = Band {
-            corner: job.region.origin.as_vec2() - job.size.as_vec2() / 2.0 + within,
-            first_tile: tile, end_tile: tile + count,
-            stride,
+            corner: job.region.origin.as_vec2() - job.size.as_vec2() / 2.0 + sample_position(pass, job.samples),
+            first_tile: tile,
+            end_tile: tile + count,
+            _padding: 0,
             weight: 1.0 / (pass + 1) as f32,
             phase: (pass as f32 * 0.618_034).fract(),
             pass,
         };
         let filter = if texture.by_hand || job.is_nearest() { Filter::Nearest } else { Filter::Linear };
-        let mut constants = marcher.constants.clone();
-        constants.push(("PREVIEW", (stride > 1).into()));
+
         let finished = self.gpu.run(|commands| {
             commands.zero(&self.counter, 1);
             commands.dispatch(&Dispatch {
-                label: if stride > 1 { "volume preview" } else { "volume march" },
+                label: "volume march",
                 shader: &shaders::VOLUME_MARCH,
-                constants: &constants,
+                constants: &marcher.constants,
                 bindings: &[
                     Binding::Uniform(bytemuck::bytes_of(&marcher.parameters)),
                     Binding::Texture(if texture.is_packed() { &self.stand_ins[0] } else { &texture.image }, filter),
-Binding::StorageImage(&tables.skips), Binding::StorageImage(&tables.lookup),
+                    Binding::StorageImage(&tables.skips),
+                    Binding::StorageImage(&tables.lookup),
                     Binding::Texture(&tables.gradient_lookup, Filter::Nearest),
                     Binding::StorageImage(&self.canvas),
                     Binding::Buffer(&self.counter),
-Binding::StorageImage(if texture.is_packed() { &texture.image } else { &self.stand_ins[1] }),
-Binding::Texture(&self.tiles.0, Filter::Nearest),
+                    Binding::StorageImage(if texture.is_packed() { &texture.image } else { &self.stand_ins[1] }),
+                    Binding::Texture(&self.tiles.0, Filter::Nearest),
                 ],
                 push: bytemuck::bytes_of(&band),
                 groups: interleaved_groups(count * TILE_SIDE * TILE_SIDE),
@@ -265,10 +286,11 @@ Binding::Texture(&self.tiles.0, Filter::Nearest),
         self.work.executed += u64::from(finished.words[0]);
         let expected = Duration::from_secs_f64(f64::from(count) / tiles_per_second);
         self.pass_time += if finished.cold { expected } else { finished.wall_time };
-        self.place.tile += count; if self.place.tile == self.tiles.1 {
+        self.place.tile += count;
+        if self.place.tile == self.tiles.1 {
             let seconds = std::mem::take(&mut self.pass_time).as_secs_f64().max(1e-6);
             self.rays_per_second = f64::from(rays) / seconds;
-            self.place = Place { stride: 1, pass: pass + u32::from(stride == 1), tile: 0 };
+            self.place = Place { pass: pass + 1, tile: 0 };
         }
         Ok(())
     }
@@ -277,8 +299,21 @@ Binding::Texture(&self.tiles.0, Filter::Nearest),
         self.loaded.iter_mut().for_each(|(_, tables)| tables.forget());
     }
 
-    pub fn canvas(&self) -> Option<&Image> {
-        self.job.as_ref().map(|_| self.annotated.as_ref().filter(|_| self.loaded.is_some()).unwrap_or(&self.canvas))
+    pub fn canvas(&self) -> Result<&Image> {
+        let job = self.job.as_ref().ok_or_else(no_frame)?;
+        match (&self.preview, &self.annotated) {
+            (Some(preview), _) if self.place.pass == 0 => Ok(preview),
+            (_, Some((annotated, is_behind))) => {
+                if is_behind.take() {
+                    self.gpu.run(|commands| {
+                        commands.copy(&self.canvas, annotated);
+                        guides::draw(commands, job, annotated)
+                    })?;
+                }
+                Ok(annotated)
+            }
+            _ => Ok(&self.canvas),
+        }
     }
 
     pub fn values(&self) -> Result<Vec<f32>> {

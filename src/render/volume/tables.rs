@@ -83,15 +83,18 @@ impl Tables {
             Mode::Mip | Mode::Minip | Mode::Average | Mode::Slice => Vec::new(),
         };
         self.shell = blocks.shell(&clearances);
-if !clearances.is_empty() {
+        if !clearances.is_empty() {
             gpu.upload(&self.skips, &clearances.into_iter().map(u32::from).collect::<Vec<_>>())?;
-            self.skips_mode = Some(mode);} else if matches!(mode, Mode::Mip | Mode::Minip) && self.skips_mode.replace(mode) != Some(mode) {
-                let [least, most] = scene.scan.range;
-                let lead = |low: f32, high: f32| if mode == Mode::Mip { high - least } else { most - low };
-                gpu.upload(
-                    &self.skips,
-                    &blocks.ceilings(|low, high| (lead(low, high) / (most - least) * 255.0).ceil() as u8),
-                )?;} self.key = key;
+            self.skips_mode = Some(mode);
+        } else if matches!(mode, Mode::Mip | Mode::Minip) && self.skips_mode.replace(mode) != Some(mode) {
+            let [least, most] = scene.scan.range;
+            let lead = |low: f32, high: f32| if mode == Mode::Mip { high - least } else { most - low };
+            gpu.upload(
+                &self.skips,
+                &blocks.ceilings(|low, high| (lead(low, high) / (most - least) * 255.0).ceil() as u8),
+            )?;
+        }
+        self.key = key;
         Ok(())
     }
 

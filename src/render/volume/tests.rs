@@ -146,8 +146,9 @@ fn skipping_saves_work_and_changes_nothing() {
     ] {
         (head.mode, head.camera.distance, head.window) =
             (mode, distance, if mode == Mode::Xray { [200.0, 900.0] } else { [-1100.0, 1200.0] });
-        head.crop = if mode == Mode::Minip { [DVec3::splat(0.35), DVec3::splat(0.75)] } else { [DVec3::ZERO, DVec3::ONE] };
-let scene = Scene { size: SIZE, samples: 4, ..head.clone().into() };
+        head.crop =
+            if mode == Mode::Minip { [DVec3::splat(0.35), DVec3::splat(0.75)] } else { [DVec3::ZERO, DVec3::ONE] };
+        let scene = Scene { size: SIZE, samples: 4, ..head.clone().into() };
         let [(fast_work, fast), (plain_work, plain)] = [false, true].map(|plain| {
             renderer.instruments.plain = plain;
             (

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, UVec3};
+use glam::{DAffine3, USizeVec3, UVec2, UVec3};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
@@ -22,6 +22,7 @@ const RUN: usize = 1 << 14;
 pub struct Texture {
     pub scan: Arc<Scan>,
     pub image: Image,
+    pub dims: UVec3,
     pub units: Units,
     /// Whether the shader must interpolate, because the device cannot or some voxels are empty.
     pub by_hand: bool,
@@ -44,13 +45,28 @@ impl Units {
     }
 }
 
+/// Packed cells lie in bricks of this size, so that the cells along a ray share pages of memory.
+const BRICK: UVec3 = UVec3::new(8, 8, 4);
+
+fn packed_size(dims: UVec3) -> UVec2 {
+    let bricks = (dims + BRICK - 1) / BRICK;
+    UVec2::new(bricks.x * BRICK.element_product(), bricks.y * bricks.z)
+}
+
+fn may_pack(volume: &Volume, gpu: &Gpu) -> bool {
+    gpu.identity().kind == DeviceKind::Software
+        && volume.voxel_count() <= MOST_PACKED_VOXELS
+        && volume.dims.max_element() <= gpu.abilities().max_image_3d
+        && packed_size(volume.dims).max_element() <= gpu.abilities().max_image_2d
+}
+
 /// The smallest format that holds every voxel exactly.
 fn encoding(scan: &Scan, gpu: &Gpu) -> (Format, Units) {
     let ([low, high], step) = (scan.range.map(f64::from), scan.volume.slope.abs());
     let levels = ((high - low) / step).round();
     match scan.volume.voxels {
         Voxels::F32(_) => {}
-        _ if gpu.identity().kind == DeviceKind::Software && scan.volume.voxel_count() <= MOST_PACKED_VOXELS && scan.volume.dims.max_element() <= gpu.abilities().max_image_3d => {
+        _ if may_pack(&scan.volume, gpu) => {
             return (Format::Rgba32Uint, Units { scale: step, offset: low });
         }
         // Half floats hold every whole number from -2048 to 2048.
@@ -72,7 +88,9 @@ impl Texture {
         let (image, dims) = loop {
             let dims = scan.volume.dims_within(abilities.max_image_3d, most_voxels);
             most_voxels = dims.as_u64vec3().element_product() / 4 * 3;
-            match gpu.image("volume", Shape::Volume(dims), format) {
+            let shape =
+                if format == Format::Rgba32Uint { Shape::Plane(packed_size(dims)) } else { Shape::Volume(dims) };
+            match gpu.image("volume", shape, format) {
                 Err(Error::OutOfDeviceMemory) if most_voxels > 1 << 22 => {}
                 image => break (image?, dims),
             }
@@ -81,8 +99,8 @@ impl Texture {
         let volume = reduced.as_ref().unwrap_or(&scan.volume);
         progress.begin(volume.voxel_count() as u64);
         match format {
-Format::Rgba32Uint => pack(gpu, &image, volume, units),
-Format::R16Float => fill(gpu, &image, volume, progress, |values, texels: &mut [u16]| {
+            Format::Rgba32Uint => pack(gpu, &image, volume, units),
+            Format::R16Float => fill(gpu, &image, volume, progress, |values, texels: &mut [u16]| {
                 values.iter_mut().for_each(|value| *value = units.texel(*value));
                 half::slice::HalfBitsSliceExt::reinterpret_cast_mut::<f16>(texels).convert_from_f32_slice(values);
             }),
@@ -100,6 +118,7 @@ Format::R16Float => fill(gpu, &image, volume, progress, |values, texels: &mut [u
         let sizes = |dims: UVec3| format!("{} x {} x {}", dims.x, dims.y, dims.z);
         Ok(Self {
             image,
+            dims,
             units,
             by_hand: scan.has_gaps || (format == Format::R32Float && !abilities.filters_f32),
             blocks: Blocks::of(volume),
@@ -118,10 +137,6 @@ Format::R16Float => fill(gpu, &image, volume, progress, |values, texels: &mut [u
     pub fn is_packed(&self) -> bool {
         self.image.format() == Format::Rgba32Uint
     }
-
-pub fn dims(&self) -> DVec3 {
-        self.image.shape().extent().as_dvec3()
-    }
 }
 
 /// Each word holds two neighbours along x. The words go by y, and then by z.
@@ -134,11 +149,15 @@ fn pack(gpu: &Gpu, image: &Image, volume: &Volume, units: Units) -> Result<()> {
         levels.iter_mut().zip(values).for_each(|(level, value)| *level = (units.texel(value) + 0.5) as u16);
     });
     gpu.upload_with(image, |first, slab: &mut [[u32; 4]]| {
-        slab.par_chunks_mut(dims.x).enumerate().for_each(|(row, texels)| {
-            let (y, z) = ((first / dims.x + row) % dims.y, (first / dims.x + row) / dims.y);
+        let (brick, width) = (BRICK.as_usizevec3(), image.size().x as usize);
+        slab.par_chunks_mut(brick.x).with_min_len(512).enumerate().for_each(|(run, texels)| {
+            let (column, row) = ((first + run * brick.x) % width / brick.x, (first + run * brick.x) / width);
+            let brick_rows = dims.y.div_ceil(brick.y);
+            let corner = USizeVec3::new(column / (brick.y * brick.z), row % brick_rows, row / brick_rows) * brick;
+            let (y, z) = (corner.y + column % brick.y, corner.z + column / brick.y % brick.z);
             let rows = [(y, z), (y + 1, z), (y, z + 1), (y + 1, z + 1)]
                 .map(|(y, z)| &levels[(z.min(dims.z - 1) * dims.y + y.min(dims.y - 1)) * dims.x..][..dims.x]);
-            for (x, texel) in texels.iter_mut().enumerate() {
+            for (x, texel) in (corner.x..dims.x).zip(texels) {
                 *texel = rows.map(|row| u32::from(row[x]) | u32::from(row[(x + 1).min(dims.x - 1)]) << 16);
             }
         });

@@ -100,7 +100,7 @@ impl Pages {
                 if self.number(&entry[4..4 + word]) > self.length {
                     return Err(io::Error::other("a tag is longer than the file"));
                 }
-let value = &entry[4 + word..];
+                let value = &entry[4 + word..];
                 let place = offset + (count_bytes + index * entry_bytes + 4 + word) as u64;
                 match Tag::from_u16(self.number(&entry[..2]) as u16) {
                     Some(Tag::NewSubfileType) => is_thumbnail = self.number(&value[..4]) & 1 == 1,
