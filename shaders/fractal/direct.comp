@@ -7,7 +7,9 @@
 #include "formula.glsl"
 
 // Steps between tests. A power of two, up to 16.
-layout(constant_id = 9) const uint BLOCK = 8;
+layout(constant_id = 9) const uint LONGEST_BLOCK = 8;
+// With a derivative, longer blocks run no faster, and take longer to compile.
+const uint BLOCK = DISTANCE && LONGEST_BLOCK > 8 ? 8 : LONGEST_BLOCK;
 
 struct Sample {
     Orbit orbit;
@@ -33,17 +35,13 @@ bool is_within(complex z, real radius_squared) {
 }
 
 bool running[LANES];
-// A step has more additions than multiplications. Every second lane doubles by a 2 that the compiler cannot see
-// through, which evens the load on a processor's two kinds of unit.
-real hidden_two = min(escape_radius, 2.0);
-real two(uint lane) { return lane % 2 == 1 ? hidden_two : 2.0; }
 
 // Takes this many steps in each running lane, and keeps them where the sample has not escaped. A lane that is refused
 // is refused again, so it needs no flag: on software drivers, every value carried round a loop costs time.
 void try_steps(uint steps, bool may_pass_limit, real radius_squared, out bool kept[LANES]) {
     Orbit ahead[LANES];
     EACH_LANE ahead[lane] = samples[lane].orbit;
-    [[unroll]] for (uint step = 0; step < steps; step++) EACH_LANE advance(ahead[lane], constants[lane], two(lane));
+    [[unroll]] for (uint step = 0; step < steps; step++) EACH_LANE advance(ahead[lane], constants[lane]);
     EACH_LANE {
         bound_derivatives(ahead[lane]);
         bool within = is_within(ahead[lane].z, radius_squared), fits = !may_pass_limit || samples[lane].count + steps <= limit;
@@ -88,7 +86,7 @@ void finish(real radius_squared) {
     try_steps(1, true, radius_squared, kept);
     EACH_LANE if (running[lane]) {
         bool escapes = samples[lane].count < limit;
-        advance(samples[lane].orbit, constants[lane], 2.0);
+        advance(samples[lane].orbit, constants[lane]);
         samples[lane].count += uint(escapes);
         samples[lane].fate = escapes ? FATE_ESCAPED : FATE_AT_LIMIT;
     }

@@ -36,15 +36,14 @@ Orbit start_orbit(complex point) {
     return Orbit(JULIA ? point : complex(0), complex(pixel, 0), complex(0, pixel));
 }
 
-// `two` is 2. A compiler that knows this turns the doubling into an addition.
-void advance(inout Orbit orbit, complex c, real two) {
+void advance(inout Orbit orbit, complex c) {
     complex flip = complex(1, FOLD == FOLD_CONJUGATE ? -1 : 1);
     if (FOLD == FOLD_ABSOLUTE) flip = complex(orbit.z.x < 0 ? -1 : 1, orbit.z.y < 0 ? -1 : 1);
     complex z = FOLD == FOLD_ABSOLUTE ? abs(orbit.z) : orbit.z * flip;
 
     complex lower = z;  // z^(POWER - 1)
     [[unroll]] for (uint power = 2; power < POWER; power++) lower = times(lower, z);
-    complex slope = POWER == 2 ? z * two : lower * real(POWER);
+    complex slope = POWER == 2 ? z + z : lower * real(POWER);
     orbit.z = (POWER == 2 ? complex(z.x * z.x - z.y * z.y, slope.x * z.y) : times(lower, z)) + c;
 
     if (DISTANCE) {

@@ -26,7 +26,7 @@ void main() {
     real radius_squared = real(escape_radius) * escape_radius;
     while (count < last) {
         bound_derivatives(orbit);
-        advance(orbit, c, 2.0);
+        advance(orbit, c);
         count++;
         if (NORM(orbit.z) > radius_squared) {
             fate = FATE_ESCAPED;

@@ -49,7 +49,7 @@ vec4 trace(vec3 start, vec3 heading, vec2 visible, bool wanted) {
 void main() {
     // Lanes that run together take a block of 4 x 2 pixels, so that their rays end together.
     uint lane = gl_LocalInvocationIndex;
-    uint index = band.first_tile + gl_WorkGroupID.x * gl_NumWorkGroups.y + gl_WorkGroupID.y;
+    uint index = band.first_tile + gl_WorkGroupID.x;
     uint listed = min(index, band.end_tile - 1);
     vec4 tile = texelFetch(tiles, ivec2(listed % TILE_LIST_WIDTH, listed / TILE_LIST_WIDTH), 0);
     uvec2 cell = uvec2(tile.xy) * TILE_SIDE + uvec2(lane & 3 | lane >> 1 & 4, lane >> 2 & 1 | lane >> 3 & 6);

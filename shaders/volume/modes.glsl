@@ -62,7 +62,7 @@ vec4 composite(Ray ray, uint pass) {
     if (has_more(ray)) do {
         bool skipped = skip(ray, 0.0);
         vec4 shown = vec4(0);
-        float through = 1.0, centre = 0.0, values[GROUP + 1];
+        float through = 1.0, centre = 0.0, values[LONG_GROUP + 1];
         // All the reads first, so that their cache misses overlap.
         EACH_STEP values[index] = value_at(position_of(ray, distance_of(ray, index)));
         EACH_STEP {

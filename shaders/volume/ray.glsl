@@ -1,7 +1,8 @@
 // A ray through the volume, and skipping along it. Sample k lies at clamp(first + k * step_length, near, far). Rays
 // advance by whole groups of samples, whether they march or skip, so skipping never moves a sample.
 
-const int GROUP = 4;
+// Projections skip less often, so they look less often.
+const int LONG_GROUP = 8, GROUP = MODE == MODE_MIP || MODE == MODE_MINIP ? LONG_GROUP : 4;
 
 struct Ray {
     vec3 start;

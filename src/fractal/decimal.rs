@@ -169,6 +169,7 @@ impl fmt::Display for Decimal {
     }
 }
 
+#[allow(clippy::suspicious_arithmetic_impl)] // the terms are scaled to the same places
 impl Add for &Decimal {
     type Output = Decimal;
 

@@ -117,7 +117,7 @@ impl Kernel {
         kernel.constants.extend([("FOLD", fold), ("POWER", power)]);
         if !job.options.plain {
             // Higher powers have long steps already, and compile slowly when written out.
-            kernel.constants.push(("BLOCK", if power == 2 { tuning.block } else { 2 }));
+            kernel.constants.push(("LONGEST_BLOCK", if power == 2 { tuning.block } else { 2 }));
         }
         kernel
     }

@@ -8,6 +8,7 @@ use super::texture::Texture;
 use crate::gpu::shared_constants::TILE_SIDE;
 use crate::scene::Mode;
 
+const STRIP_ROWS: u32 = 4;
 const NOTHING: Vec2 = Vec2::new(1e9, 0.0);
 const EVERYTHING: Vec2 = Vec2::new(0.0, 1e9);
 
@@ -16,8 +17,13 @@ pub fn tiles(job: &Job, texture: &Texture, tables: &Tables) -> Vec<Vec4> {
     let count = job.region.size.map(|side| side.div_ceil(TILE_SIDE));
     let spans =
         spans(job, texture, tables, count).unwrap_or_else(|| vec![EVERYTHING; count.element_product() as usize]);
-    let listed = spans.into_iter().zip(0..).filter(|(span, _)| *span != NOTHING);
-    listed.map(|(span, index)| Vec4::new((index % count.x) as f32, (index / count.x) as f32, span.x, span.y)).collect()
+    // Along strips of a few rows, so that tiles which follow each other are neighbours.
+    let strips = (0..count.y).step_by(STRIP_ROWS as usize);
+    let order = strips.flat_map(|top| {
+        (0..count.x).flat_map(move |x| (top..count.y.min(top + STRIP_ROWS)).map(move |y| UVec2::new(x, y)))
+    });
+    let entries = order.map(|tile| (tile.as_vec2(), spans[(tile.y * count.x + tile.x) as usize]));
+    entries.filter(|(_, span)| *span != NOTHING).map(|(tile, span)| Vec4::from((tile, span))).collect()
 }
 
 /// Projects a sphere round each block on the surface of what is visible. `None` if the camera is too close for that.

@@ -20,9 +20,7 @@ use self::texture::{EMPTY, Texture};
 use super::{Frame, Instruments, Purpose, Region, Status, Work, new_canvas, no_frame};
 use crate::error::{Error, Result};
 use crate::gpu::shared_constants::{TILE_LIST_WIDTH, TILE_SIDE};
-use crate::gpu::{
-    Binding, Buffer, DeviceKind, Dispatch, Filter, Format, Gpu, Image, Shape, interleaved_groups, shader_block, shaders,
-};
+use crate::gpu::{Binding, Buffer, DeviceKind, Dispatch, Filter, Format, Gpu, Image, Shape, shader_block, shaders};
 use crate::progress::Task;
 use crate::scene::{Mode, Palette, VolumeScene};
 use crate::volume::Scan;
@@ -247,7 +245,9 @@ impl VolumePipeline {
         // Even if no ray skips or ends early, a dispatch stays far below any watchdog.
         let most_samples = if self.gpu.identity().kind == DeviceKind::Discrete { 2e9 } else { 2e8 };
         let most_tiles = most_samples / marcher.steps / f64::from(TILE_SIDE * TILE_SIDE);
-        let count = ((tiles_per_second * target.as_secs_f64()).min(most_tiles) as u32).max(32).min(self.tiles.1 - tile);
+        let count = ((tiles_per_second * target.as_secs_f64()).min(most_tiles) as u32)
+            .clamp(32, 65_535)
+            .min(self.tiles.1 - tile);
 
         let band = Band {
             corner: job.region.origin.as_vec2() - job.size.as_vec2() / 2.0 + sample_position(pass, job.samples),
@@ -278,7 +278,8 @@ impl VolumePipeline {
                     Binding::Texture(&self.tiles.0, Filter::Nearest),
                 ],
                 push: bytemuck::bytes_of(&band),
-                groups: interleaved_groups(count * TILE_SIDE * TILE_SIDE),
+                // Not interleaved: a software driver's thread then takes neighbouring tiles, which share voxels.
+                groups: UVec3::new(count, 1, 1),
             })?;
             commands.read_back(&self.counter, 1);
             Ok(())

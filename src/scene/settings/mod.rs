@@ -107,7 +107,7 @@ impl Scene {
         if let Some(usual) =
             start.map(|start| keys_of(&start.volume)).filter(|usual| usual.get("window") == own.get("window"))
         {
-            own.retain(|key, value| VolumeSettings::names_data(key) || usual.get(key) != Some(value));
+            own.retain(|key, value| key == "slice" || VolumeSettings::names_data(key) || usual.get(key) != Some(value));
         }
         keys.extend(own);
         keys.retain(|key, value| !value.is_table() && !matches!(key, "file" | "generated"));
