@@ -43,7 +43,8 @@ vec4 trace(vec3 start, vec3 heading, vec2 visible, bool wanted) {
     if (MODE == MODE_ISO) return isosurface(ray, band.pass);
     if (MODE == MODE_MIP || MODE == MODE_MINIP) return vec4(extreme(ray));
     vec2 sum = integrate(ray);
-    return MODE == MODE_XRAY ? vec4(palette_colour(sum.x), sum.y) : sum.xxxx;
+    // Where an X-ray meets nothing the picture is black, whatever the palette starts with.
+    return MODE == MODE_XRAY ? vec4(palette_colour(sum.x) - palette_colour(0.0) * (1.0 - sum.y), sum.y) : sum.xxxx;
 }
 
 void main() {

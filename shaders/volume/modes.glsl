@@ -54,9 +54,10 @@ vec2 integrate(Ray ray) {
     return MODE == MODE_XRAY ? sum : vec2(sum.y > 0.0 ? sum.x / sum.y : EMPTY, 0);
 }
 
-// Each group is shaded once, at the centre of what it shows.
+// Each group is shaded once, at the centre of what it shows, by the mean of the gradients seen so far. A gradient of
+// its own would vanish on the crest of a thin layer, and draw rings there.
 vec4 composite(Ray ray, uint pass) {
-    vec3 colour = vec3(0);
+    vec3 colour = vec3(0), gradients = vec3(0);
     float left = 1.0, surface = ray.near, value = value_at(position_of(ray, distance_of(ray, 0)));
     Sums front = sums_at(value, 0);
     if (has_more(ray)) do {
@@ -81,7 +82,8 @@ vec4 composite(Ray ray, uint pass) {
         centre = shown.a > 0.0 ? 0.5 * centre / shown.a : distance_of(ray, 0);
         if ((LIT || GRADIENT_OPACITY) && shown.a > 0.0) {
             vec3 gradient = gradient_at(position_of(ray, centre));
-            vec2 lit = LIT ? shading(gradient, ray.heading) : vec2(1, 0);
+            gradients += gradient * (dot(gradient, ray.heading) > 0.0 ? -left : left) * shown.a;
+            vec2 lit = LIT ? shading(gradients / (1.0 - left + left * shown.a + 1e-6), ray.heading) : vec2(1, 0);
             shown.rgb = shown.rgb * lit.x + shown.a * lit.y;
             if (GRADIENT_OPACITY) {
                 float factor = texelFetch(gradient_lookup, int(min(length(gradient) * gradient_scale, 1.0) * (GRADIENT_ENTRIES - 1) + 0.5), 0).r;

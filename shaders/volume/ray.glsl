@@ -34,7 +34,7 @@ vec2 kept_span(vec3 start, vec3 direction, vec3 per_direction) {
 Ray new_ray(vec3 start, vec3 heading, float phase, vec2 visible) {
     vec3 direction = from_space * heading, per_direction = inverse_of(direction);
     vec2 span = kept_span(start, direction, per_direction);
-    float first = span.x - phase * step_length, per_group = 1.0 / (GROUP * step_length);
+    float first = span.x - phase * GROUP * step_length, per_group = 1.0 / (GROUP * step_length);
     vec2 useful = vec2(max(span.x, visible.x - 2.0 * step_length), min(span.y, visible.y + step_length));
     float end_group = useful.x < useful.y ? ceil((useful.y - first) * per_group) : 0.0;
     return Ray(start, direction, per_direction, heading, span.x, span.y, first, max(floor((useful.x - first) * per_group), 0.0), end_group);

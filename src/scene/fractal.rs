@@ -43,8 +43,8 @@ pub struct Colouring {
     pub spread: Spread,
     pub density: f64,
     pub offset: f64,
-    /// From 0 to 1: how strongly the exterior is lit as a surface.
-    pub relief: f32,
+    /// From 0 to 1: how strongly the exterior is lit as a surface. `None` follows the zoom.
+    pub relief: Option<f32>,
     /// From 0 to 1: how far the boundary is darkened, which shows filaments thinner than a pixel.
     pub outline: f32,
     /// sRGB, for points that do not escape.
@@ -87,7 +87,7 @@ impl Default for Colouring {
             spread: Spread::Sqrt,
             density: 0.2,
             offset: 0.0,
-            relief: 0.0,
+            relief: None,
             outline: 0.0,
             interior: [0; 3],
         }
@@ -105,8 +105,12 @@ impl Colouring {
         }
     }
 
+    pub fn is_shaded(&self) -> bool {
+        self.relief != Some(0.0) || self.outline > 0.0
+    }
+
     pub fn needs_distance(&self) -> bool {
-        self.method == ColouringMethod::Distance || self.relief > 0.0 || self.outline > 0.0
+        self.method == ColouringMethod::Distance || self.is_shaded()
     }
 }
 
@@ -140,6 +144,13 @@ impl FractalScene {
         }
     }
 
+    /// At great depth a view's counts may hardly differ, so relief fades in, which shows shapes at any depth.
+    pub fn relief(&self) -> f32 {
+        let depth =
+            if self.formula.is_geometric() { 0.0 } else { ((self.view.zoom.log10() - 30.0) / 60.0).clamp(0.0, 1.0) };
+        self.colouring.relief.unwrap_or(0.6 * depth as f32)
+    }
+
     /// The step that escapes must still fit in 32 bits, squared for the second power.
     pub fn max_escape_radius(&self) -> f64 {
         if self.formula.power == 2 { 1e9 } else { 1e4 }
@@ -167,7 +178,7 @@ impl FractalScene {
         }
         require_within("the colour density", self.colouring.density, -1e6..=1e6)?;
         require_within("the colour offset", self.colouring.offset, -1e9..=1e9)?;
-        require_within("the relief", self.colouring.relief, 0.0..=1.0)?;
+        require_within("the relief", self.relief(), 0.0..=1.0)?;
         require_within("the outline", self.colouring.outline, 0.0..=1.0)
     }
 }

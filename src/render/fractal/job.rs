@@ -5,7 +5,7 @@ use glam::{IVec2, UVec2};
 use super::sweep::Grid;
 use crate::fractal::Wide;
 use crate::render::{Frame, Instruments, Purpose, Region};
-use crate::scene::{FractalScene, Palette};
+use crate::scene::{Colouring, FractalScene, Palette};
 
 #[derive(Clone, PartialEq)]
 pub struct Job {
@@ -22,7 +22,8 @@ impl Job {
     pub fn new(frame: Frame, fractal: &FractalScene, options: Instruments) -> Self {
         let Frame { scene, region, purpose } = frame;
         let samples = if purpose == Purpose::Numbers { 1 } else { scene.samples };
-        let fractal = FractalScene { shortcuts: fractal.shortcuts && !options.plain, ..fractal.clone() };
+        let colouring = Colouring { relief: Some(fractal.relief()), ..fractal.colouring };
+        let fractal = FractalScene { shortcuts: fractal.shortcuts && !options.plain, colouring, ..fractal.clone() };
         Self { fractal, size: scene.size, samples, palette: scene.palette.clone(), region, purpose, options }
     }
 

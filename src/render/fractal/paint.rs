@@ -116,7 +116,7 @@ impl Painter {
             density: colouring.density as f32,
             density_turns: (colouring.density.rem_euclid(1.0) * 2_f64.powi(32)) as u32,
             offset: colouring.offset.rem_euclid(1.0) as f32,
-            relief: colouring.relief,
+            relief: job.fractal.relief(),
             outline: colouring.outline,
             distance_scale: 720.0 / job.size.y as f32,
             coarseness: 1.0,
@@ -132,12 +132,12 @@ impl Painter {
             Spread::Sqrt => SPREAD_SQRT,
             Spread::Log => SPREAD_LOG,
         };
-        let shaded = colouring.relief > 0.0 || colouring.outline > 0.0;
+
         let (mut constants, mut bindings) = sweep.interface(records, list);
         constants.extend([
             ("METHOD", method),
             ("SPREAD", spread),
-            ("SHADED", shaded.into()),
+            ("SHADED", colouring.is_shaded().into()),
             ("TONES", target.keep_tones.into()),
         ]);
         bindings.extend([

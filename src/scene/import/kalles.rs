@@ -89,11 +89,11 @@ fn colouring(keys: &Keys, notes: &mut Vec<String>) -> Result<Colouring, String> 
         method: if is_banded { ColouringMethod::Count } else { ColouringMethod::Smooth },
         density: 1.0 / ENTRIES / keys.number("IterDiv", 1.0)?.max(1e-9),
         offset: keys.number("ColorOffset", 0.0)? / ENTRIES,
-        relief: if keys.number("Slopes", 0.0)? == 0.0 {
+        relief: Some(if keys.number("Slopes", 0.0)? == 0.0 {
             0.0
         } else {
             (keys.number("SlopeRatio", 50.0)? / 100.0).clamp(0.0, 1.0) as f32
-        },
+        }),
         ..Colouring::default()
     };
     match keys.parsed("ColorMethod")?.unwrap_or(0_u32) {
@@ -162,8 +162,8 @@ pub fn to_kfr(scene: &Scene, limit: impl FnOnce() -> Result<u32>) -> Result<Stri
         ("IterDiv", &(1.0 / ENTRIES / colouring.density.abs().max(1e-12))),
         ("ColorOffset", &(colouring.offset.rem_euclid(1.0) * ENTRIES).round()),
         ("Smooth", &u8::from(colouring.method != ColouringMethod::Count)),
-        ("Slopes", &u8::from(colouring.relief > 0.0)),
-        ("SlopeRatio", &(colouring.relief * 100.0).round()),
+        ("Slopes", &u8::from(fractal.relief() > 0.0)),
+        ("SlopeRatio", &(fractal.relief() * 100.0).round()),
         ("Colors", &list(&colours)),
         ("InteriorColor", &list(&[colouring.interior])),
     ];

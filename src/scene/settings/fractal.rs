@@ -59,9 +59,9 @@ pub struct FractalSettings {
     /// Where the palette starts
     #[arg(long, value_name = "CYCLES", allow_hyphen_values = true)]
     pub offset: Option<f64>,
-    /// Lights the exterior as a surface
-    #[arg(long, value_name = "0..1")]
-    pub relief: Option<f64>,
+    /// Lights the exterior as a surface. By default it fades in from a zoom of 1e30
+    #[arg(long, value_name = "0..1|auto")]
+    pub relief: Option<OrAuto<f64>>,
     /// Darkens the boundary
     #[arg(long, value_name = "0..1")]
     pub outline: Option<f64>,
@@ -92,7 +92,7 @@ impl FractalSettings {
             spread: Some(colouring.spread),
             density: Some(colouring.density),
             offset: Some(colouring.offset),
-            relief: Some(widened(colouring.relief)),
+            relief: Some(OrAuto::of(colouring.relief.map(widened))),
             outline: Some(widened(colouring.outline)),
             interior: Some(colour_text(colouring.interior)),
             motion: scene.motion,
@@ -118,7 +118,7 @@ impl FractalSettings {
         set(&mut colouring.spread, self.spread);
         set(&mut colouring.density, self.density);
         set(&mut colouring.offset, self.offset);
-        set(&mut colouring.relief, self.relief.map(|relief| relief as f32));
+        set(&mut colouring.relief, self.relief.map(|relief| relief.given().map(|relief| relief as f32)));
         set(&mut colouring.outline, self.outline.map(|outline| outline as f32));
         set(&mut colouring.interior, self.interior.as_deref().map(parse_colour).transpose().map_err(Error::Usage)?);
         Ok(())

@@ -35,12 +35,14 @@ pub fn show(ui: &mut Ui, scene: &mut FractalScene, session: &mut Session) -> Opt
         }
     });
     grid(ui, "Colouring", true, |ui| {
-        let colouring = &mut scene.colouring;
+        let (shown_relief, colouring) = (scene.relief(), &mut scene.colouring);
         *colouring = choice_row(ui, "By", colouring.method).map_or(*colouring, |method| colouring.with_method(method));
         colouring.spread = choice_row(ui, "Spread", colouring.spread).unwrap_or(colouring.spread);
         log_slider_row(ui, "Density", &mut colouring.density, 1e-5..=10.0);
         slider_row(ui, "Offset", &mut colouring.offset, 0.0..=1.0);
-        slider_row(ui, "Relief", &mut colouring.relief, 0.0..=1.0);
+        let mut relief = shown_relief;
+        slider_row(ui, "Relief", &mut relief, 0.0..=1.0);
+        colouring.relief = if relief == shown_relief { colouring.relief } else { Some(relief) };
         slider_row(ui, "Outline", &mut colouring.outline, 0.0..=1.0);
         row(ui, "Interior", |ui| ui.color_edit_button_srgb(&mut colouring.interior));
     });
