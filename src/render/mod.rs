@@ -183,6 +183,8 @@ impl Renderer {
         self.forget();
         for region in Region::tiles(scene.size) {
             self.draw(Frame { scene, region, purpose: Purpose::Picture }, |_| Ok(()))?;
+            // A volume's guides are drawn only when the canvas is asked for.
+            self.canvas()?;
         }
         capture.finish()
     }

@@ -89,23 +89,27 @@ impl App {
             self.session = Session::new(scene.clone());
         }
         self.session.open(scene);
-        self.window.set_title(&format!("{} - Deepglass", printable(name)));
+        self.window.set_title(&super::title(name));
         self.interface.dismiss();
         notes.iter().for_each(|note| self.interface.warn(note));
     }
 
     pub fn handle(&mut self, event: &WindowEvent) -> Result<()> {
         let is_typing = self.input.egui_ctx().text_edit_focused() || self.interface.is_browsing();
+        let (to_scene, context) =
+            (self.session.scene.size.as_dvec2() / self.window_size().as_dvec2(), self.input.egui_ctx());
+        let in_points = |pointer: glam::DVec2| {
+            egui::Pos2::from((pointer / to_scene).as_vec2().to_array()) / context.pixels_per_point()
+        };
         let is_for_panel = match event {
             WindowEvent::RedrawRequested => return self.draw(),
-            // Or egui would take Tab and the arrows for itself.
-            WindowEvent::KeyboardInput { .. } if !is_typing => false,
-            _ => {
-                self.input.on_window_event(&self.window, event).consumed
-                    || matches!(event, WindowEvent::KeyboardInput { .. })
-            }
+            WindowEvent::KeyboardInput { .. } => is_typing,
+            _ => self.session.pointer.is_some_and(|pointer| self.interface.covers(context, in_points(pointer))),
         };
-        let to_scene = self.session.scene.size.as_dvec2() / self.window_size().as_dvec2();
+        // egui would take Tab and the arrows for itself.
+        if is_typing || !matches!(event, WindowEvent::KeyboardInput { .. }) {
+            let _ = self.input.on_window_event(&self.window, event);
+        }
         match *event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => self.quits = true,
             WindowEvent::DroppedFile(ref path) => self.open(path.clone())?,

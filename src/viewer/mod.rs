@@ -27,7 +27,7 @@ use self::latency::Trial;
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, GpuRequest};
 use crate::scene::{Opened, Scene, Settings};
-use crate::text::say;
+use crate::text::{printable, say};
 
 /// An input that opens within this time does so before there is a window, so that a mistake needs none.
 const QUICK_LOAD: Duration = Duration::from_millis(400);
@@ -85,6 +85,10 @@ pub fn time_input(scene: Scene, request: GpuRequest) -> Result<Vec<Duration>> {
     Ok(Viewer { trial: Some(Trial::default()), ..viewer }.run()?.map_or(Vec::new(), Trial::times))
 }
 
+fn title(input: &str) -> String {
+    format!("{} - Deepglass", printable(input))
+}
+
 fn no_window(cause: impl std::fmt::Display) -> Error {
     let cause = cause.to_string();
     // winit's messages start with a place in its own source.
@@ -116,7 +120,8 @@ impl Viewer {
     }
 
     fn start(&mut self, events: &ActiveEventLoop, first: First) -> Result<App> {
-        let attributes = Window::default_attributes().with_title("Deepglass").with_inner_size(self.size);
+        let (First::Loaded(name, _) | First::Loading(Loading { name, .. })) = &first;
+        let attributes = Window::default_attributes().with_title(title(name)).with_inner_size(self.size);
         let display = Some(events.display_handle().map_err(no_window)?.as_raw());
         let gpu = Gpu::open(&GpuRequest { display, ..self.options.request.clone() })?;
         let mut app = App::new(&gpu, Arc::new(events.create_window(attributes).map_err(no_window)?), &self.options)?;

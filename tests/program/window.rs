@@ -37,6 +37,11 @@ impl Screen {
         );
         let viewer = Stopped(self.desk.shell(&line).spawn().unwrap());
         self.input("search --sync --onlyvisible --name ' - Deepglass' windowfocus --sync mousemove 200 100");
+        // It takes input once its scene has loaded, which P shows.
+        wait_until("a loaded scene", || {
+            self.input("key p sleep 0.5");
+            !self.desk.run("cat printed").is_empty()
+        });
         viewer
     }
 
@@ -44,13 +49,15 @@ impl Screen {
         self.desk.run(&format!("{} timeout 100 xdotool {commands}", self.display));
     }
 
-    /// Presses P, and returns the command.
+    /// Presses P and Ctrl+S, and returns the command.
     fn command(&self) -> String {
         let printed = || std::fs::read_to_string(self.desk.path("printed")).unwrap();
-        let before = printed().len();
-        self.input("key p");
-        wait_until("a printed command", || printed().len() > before && printed().ends_with('\n'));
-        printed()[before..].into()
+        // A save answers after every earlier key, so no older command can be taken for this one.
+        let saves = || self.desk.run("cat said").matches("Saved").count();
+        let before = saves();
+        self.input("key p ctrl+s");
+        wait_until("a saved picture", || saves() > before);
+        printed().lines().last().unwrap().into()
     }
 
     /// Waits until the window, between the notices and the status line, shows what its own command draws.
@@ -88,11 +95,9 @@ fn keys_mouse_and_a_storm_of_resizes() {
     screen.input("key Tab h j ctrl+z j");
     let sizes = (0..40).map(|step| format!("windowsize %1 {} {} sleep 0.02", 1 + step * 97 % 700, 1 + step * 61 % 500));
     screen.input(&format!("search --name Deepglass {} windowsize %1 400 300", sizes.collect::<Vec<_>>().join(" ")));
-    screen.input("key Tab h r ctrl+s");
-    wait_until("a saved picture", || screen.desk.path("deepglass-001.png").exists());
-    screen.input("key ctrl+s");
-    wait_until("a second picture", || screen.desk.path("deepglass-002.png").exists());
+    screen.input("key Tab h r");
     assert!(screen.command().contains("--julia="));
+    assert_ne!(screen.desk.picture("deepglass-001.png"), screen.desk.picture("deepglass-003.png"));
     screen.quit(viewer);
 }
 

@@ -41,7 +41,7 @@ fn rows(text: &str) -> Result<Palette, String> {
     };
     let colour = |(line, number): (&str, usize)| {
         let levels: Vec<u8> = line
-            .split([' ', '\t', ';'])
+            .split(|letter: char| letter.is_whitespace() || letter == ';')
             .filter(|word| !word.is_empty())
             .take(3)
             .map_while(|word| word.parse().ok())

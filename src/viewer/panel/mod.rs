@@ -38,6 +38,8 @@ pub struct Interface {
     message: Option<(String, Instant)>,
     /// They stay until they are dismissed.
     warnings: Vec<String>,
+    /// What the panel and the status line leave of the window.
+    free_area: Option<egui::Rect>,
 }
 
 impl Interface {
@@ -59,6 +61,12 @@ impl Interface {
         self.browser = Some(Browser::new());
     }
 
+    /// Unlike egui's own answer, this is right for a pointer that has moved since the last frame.
+    pub fn covers(&self, context: &egui::Context, point: egui::Pos2) -> bool {
+        self.free_area.is_some_and(|free| !free.contains(point))
+            || context.layer_id_at(point).is_some_and(|layer| layer.order != egui::Order::Background)
+    }
+
     pub fn is_browsing(&self) -> bool {
         self.browser.is_some()
     }
@@ -78,6 +86,7 @@ impl Interface {
                 ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.panel(ui, session, stage, &mut requests));
             });
         }
+        self.free_area = Some(ui.available_rect_before_wrap());
         if let Some(inset) = &stage.inset {
             let corner = egui::Pos2::ZERO + egui::Vec2::splat(INSET_MARGIN as f32);
             let outline =
