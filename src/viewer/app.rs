@@ -23,7 +23,9 @@ use crate::scene::{Opened, PRESETS, Scene, Settings, Subject};
 use crate::text::{printable, say};
 
 /// Work between two looks at the input, and before the frame that answers it.
-const SLICE: Duration = Duration::from_millis(8);
+const SLICE: Duration = Duration::from_millis(5);
+/// Work on each frame of a scene that is playing.
+const PLAYING_SLICE: Duration = Duration::from_millis(40);
 /// While a picture is refined, showing it more often than this would slow it down.
 const REFRESH: Duration = Duration::from_millis(120);
 const TOUCHPAD_PIXELS_PER_NOTCH: f64 = 50.0;
@@ -225,7 +227,11 @@ impl App {
             self.stage.scene = None;
             self.report(captured.map(|()| format!("Captured {}", path.display())))?;
         }
-        self.stage.work(&self.session.scene, self.session.inset(), SLICE)?;
+        self.stage.work(
+            &self.session.scene,
+            self.session.inset(),
+            if self.session.playing { PLAYING_SLICE } else { SLICE },
+        )?;
         self.session.automatic_limit = self.stage.status.iterations.or(self.session.automatic_limit);
         if self.stage.status.finished {
             self.stage.passes.iter().filter(|_| self.timings && !was_finished).for_each(|pass| say(&pass.to_string()));
