@@ -94,3 +94,35 @@ fn imagej_stacks_have_spacing_and_channels() {
     assert_values(&volume, &grid);
     assert_eq!((info.channels, info.spacing_mm), (2, Some([0.002, 0.001, 0.003])));
 }
+
+#[test]
+fn every_layout_gives_the_same_picture() {
+    use crate::render::Renderer;
+    use crate::scene::{Settings, open};
+
+    let mut renderer = Renderer::new(&crate::gpu::Gpu::for_test(""));
+    let settings: Settings =
+        toml::from_str("size = '48x48'\nsamples = 1\n[volume]\nmode = 'mip'\nazimuth = 35.0\nelevation = 20.0")
+            .unwrap();
+    let mut pictures = Vec::new();
+    // The same box, stored from each of three corners.
+    for far in [DVec3::ZERO, DVec3::X, dvec3(0.0, 1.0, 1.0)] {
+        let turned = DAffine3::from_translation(far * dvec3(5.0, 4.0, 3.0)) * DAffine3::from_scale(1.0 - 2.0 * far);
+        let (grid, folder) = (Grid { to_patient: Grid::AXIAL.to_patient * turned, ..Grid::AXIAL }, Folder::new());
+        for z in 0..4 {
+            folder.put(&format!("series/{z}"), Dicom::slice(&grid, z.into()).file(EXPLICIT));
+        }
+        folder.put("a.raw", grid.bytes(false));
+        for path in [
+            folder.put("a.nii", nifti(&grid, 1, false)),
+            folder.put("a.nhdr", nrrd_header(&grid, "raw") + "data file: a.raw"),
+            folder.put("a.mhd", metaimage_header(&grid, "ElementDataFile = a.raw")),
+            folder.0.path().join("series"),
+        ] {
+            let scene = open(&path, &settings, &Progress::default()).unwrap().scene;
+            pictures.push(crate::output::draw_colours(&mut renderer, &scene, &mut |_, _| Ok(())).unwrap());
+        }
+    }
+    assert!(pictures[0].iter().any(|colour| colour.x > 0.5));
+    assert!(pictures.iter().all(|picture| picture.iter().zip(&pictures[0]).all(|(a, b)| a.abs_diff_eq(*b, 2e-3))));
+}
