@@ -20,7 +20,6 @@ layout(binding = 8) uniform sampler2D tiles;
 layout(push_constant) uniform Band {
     vec2 corner;     // of the first ray, in pixels from the picture's middle
     uint first_tile;
-    uint end_tile;
     float weight;    // of this pass in the mean
     float phase;     // moves the samples along their ray
     uint pass;
@@ -50,12 +49,11 @@ vec4 trace(vec3 start, vec3 heading, vec2 visible, bool wanted) {
 void main() {
     // Lanes that run together take a block of 4 x 2 pixels, so that their rays end together.
     uint lane = gl_LocalInvocationIndex;
-    uint index = band.first_tile + gl_WorkGroupID.x;
-    uint listed = min(index, band.end_tile - 1);
+    uint listed = band.first_tile + gl_WorkGroupID.x;
     vec4 tile = texelFetch(tiles, ivec2(listed % TILE_LIST_WIDTH, listed / TILE_LIST_WIDTH), 0);
     uvec2 cell = uvec2(tile.xy) * TILE_SIDE + uvec2(lane & 3 | lane >> 1 & 4, lane >> 2 & 1 | lane >> 3 & 6);
     ivec2 pixel = ivec2(cell), size = imageSize(canvas);
-    bool wanted = all(lessThan(ivec3(pixel, index), ivec3(size, listed + 1)));
+    bool wanted = all(lessThan(pixel, size));
     float weight = band.weight;
 
     vec2 place = band.corner + vec2(pixel);

@@ -126,6 +126,19 @@ impl Gpu {
         Ok(Finished { wall_time, cold, words: bytemuck::pod_collect_to_vec(bytes) })
     }
 
+    /// Fills an image of a float or normalised format with one value.
+    pub fn clear(&self, image: &Image, value: [f32; 4]) -> Result<()> {
+        let (value, whole) = (vk::ClearColorValue { float32: value }, [super::resource::WHOLE_IMAGE]);
+        self.run(|commands| {
+            // SAFETY: every image may be a transfer target, and this one outlives the run.
+            commands.image_pass("clear", image, Use::CopyTarget, |device, raw, layout| unsafe {
+                device.cmd_clear_color_image(raw, image.raw, layout, &value, &whole)
+            });
+            Ok(())
+        })
+        .map(drop)
+    }
+
     /// Time per label since the last call.
     pub fn take_pass_times(&self) -> Vec<PassTime> {
         std::mem::take(&mut lock(&self.0.submitter).totals)
@@ -165,15 +178,6 @@ impl<'r> Commands<'_, 'r> {
         assert!(words > 0 && bytes <= buffer.bytes());
         // SAFETY: the range is checked above.
         self.pass("clear", |device, raw| unsafe { device.cmd_fill_buffer(raw, buffer.inner.raw, 0, bytes, 0) });
-    }
-
-    /// Fills an image of a float or normalised format with one value.
-    pub fn clear(&mut self, image: &'r Image, value: [f32; 4]) {
-        let (value, whole) = (vk::ClearColorValue { float32: value }, [super::resource::WHOLE_IMAGE]);
-        // SAFETY: every image may be a transfer target.
-        self.image_pass("clear", image, Use::CopyTarget, |device, raw, layout| unsafe {
-            device.cmd_clear_color_image(raw, image.raw, layout, &value, &whole)
-        });
     }
 
     /// Copies one plane into another of the same size and format.

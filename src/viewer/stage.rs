@@ -33,10 +33,7 @@ fn whole(scene: &Scene, purpose: Purpose) -> Frame<'_> {
 impl Stage {
     pub fn new(gpu: &Gpu, format: Format) -> Result<Self> {
         let picture = gpu.image("window picture", Shape::Plane(UVec2::ONE), format)?;
-        gpu.run(|commands| {
-            commands.clear(&picture, [0.0, 0.0, 0.0, 1.0]);
-            Ok(())
-        })?;
+        gpu.clear(&picture, [0.0, 0.0, 0.0, 1.0])?;
         Ok(Self {
             renderer: Renderer::new(gpu),
             inset_renderer: Renderer::new(gpu),

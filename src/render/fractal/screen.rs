@@ -38,10 +38,7 @@ pub struct Screen {
 impl Screen {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         let backdrop = gpu.image("fractal backdrop", Shape::Plane(UVec2::ONE), Format::Rgba32Float)?;
-        gpu.run(|commands| {
-            commands.clear(&backdrop, [0.004, 0.004, 0.006, UNKNOWN]);
-            Ok(())
-        })?;
+        gpu.clear(&backdrop, [0.004, 0.004, 0.006, UNKNOWN])?;
         Ok(Self { gpu: gpu.clone(), backdrop, backdrop_job: None, previews: Vec::new(), finest: None, stale: true })
     }
 

@@ -1,4 +1,5 @@
-//! The volume pipeline. Each pass sends one ray through every pixel, a band of tiles at a time, and blends it into the canvas.
+//! The volume pipeline. Each pass sends one ray through every pixel, a band of tiles at a time, and blends it into
+//! the canvas.
 
 mod coverage;
 mod guides;
@@ -32,10 +33,12 @@ const LONGEST_SLICE: Duration = Duration::from_millis(30);
 shader_block! {
 struct Band {
     corner: Vec2,
-    first_tile: u32, end_tile: u32,
-    weight: f32,
-    phase: f32,
-    pass: u32, _padding: u32, } }
+    first_tile: u32,
+        weight: f32,
+        phase: f32,
+        pass: u32,
+    }
+}
 
 #[derive(Clone)]
 struct Job {
@@ -123,10 +126,7 @@ impl VolumePipeline {
         }
         if self.canvas.size() != region.size {
             self.canvas = new_canvas(&self.gpu, "volume canvas", region)?;
-            self.gpu.run(|commands| {
-                commands.clear(&self.canvas, [0.0; 4]);
-                Ok(())
-            })?;
+            self.gpu.clear(&self.canvas, [0.0; 4])?;
         }
         let has_guides = volume.guides && purpose != Purpose::Numbers;
         self.annotated.take_if(|(image, _)| !has_guides || image.size() != region.size);
@@ -226,11 +226,7 @@ impl VolumePipeline {
         }
         tiles.resize(size.element_product() as usize, Vec4::ZERO);
         self.gpu.upload(&self.tiles.0, &tiles)?;
-        self.gpu.run(|commands| {
-            commands.clear(&self.canvas, [if job.purpose == Purpose::Numbers { EMPTY } else { 0.0 }; 4]);
-            Ok(())
-        })?;
-        Ok(())
+        self.gpu.clear(&self.canvas, [if job.purpose == Purpose::Numbers { EMPTY } else { 0.0 }; 4])
     }
 
     /// Runs one dispatch, of about `target`.
@@ -252,8 +248,7 @@ impl VolumePipeline {
         let band = Band {
             corner: job.region.origin.as_vec2() - job.size.as_vec2() / 2.0 + sample_position(pass, job.samples),
             first_tile: tile,
-            end_tile: tile + count,
-            _padding: 0,
+
             weight: 1.0 / (pass + 1) as f32,
             phase: (pass as f32 * 0.618_034).fract(),
             pass,
