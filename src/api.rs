@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, GpuRequest};
 use crate::progress::Progress;
-use crate::{output, render, scene};
+use crate::{formats, output, render, scene};
 
 /// A picture in memory may have this many pixels.
 const MAX_PIXELS: u64 = 1 << 28;
@@ -18,7 +18,7 @@ impl Scene {
     /// Opens whatever the command line takes as its input: a preset's name, a scene file, a picture that carries its
     /// scene, another program's location file, or a volume file or folder.
     pub fn open(input: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self(scene::open(input.as_ref(), &scene::Settings::default(), &Progress::default())?.scene))
+        Ok(Self(formats::open(input.as_ref(), &formats::Settings::default(), &Progress::default())?.scene))
     }
 
     /// The same scene at another size in pixels. The framing's height stays.

@@ -15,6 +15,7 @@ mod api;
 mod bench;
 mod cli;
 mod error;
+mod formats;
 mod fractal;
 mod gpu;
 #[cfg(test)]

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::formats::Settings;
 use crate::fractal::Point;
 use crate::output::Depth;
 use crate::output::animation::{Kind, Shard};
-use crate::scene::Settings;
 
 /// Fractals at any depth, and CT, MRI and microscopy volumes, drawn by Vulkan compute shaders.
 ///

@@ -6,8 +6,9 @@ use super::arguments::Info;
 use super::load;
 use super::terminal::{print, print_json};
 use crate::error::Result;
+use crate::formats::Settings;
 use crate::gpu::list_devices;
-use crate::scene::{Settings, Subject};
+use crate::scene::Subject;
 
 pub fn input(arguments: &Info) -> Result<()> {
     let scene = load(&arguments.input, &arguments.settings)?.scene;

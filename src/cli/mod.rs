@@ -13,17 +13,18 @@ use clap::{CommandFactory, Parser};
 use self::arguments::{Animate, Arguments, Bench, Command, Common, Render};
 use self::terminal::{Bar, print, print_json};
 use crate::error::{Error, Result};
+use crate::formats::{self, Settings};
 use crate::gpu::{Capture, Gpu, GpuRequest};
 use crate::output::animation::{Animation, Destination};
 use crate::output::{self, Format, PendingFile};
 use crate::progress::Task;
 use crate::render::Renderer;
-use crate::scene::{self, Scene, Settings};
+use crate::scene::Scene;
 use crate::text::say;
 use crate::{bench, viewer};
 
 pub fn run() -> ExitCode {
-    crate::volume::quieten_decoder_panics();
+    crate::formats::quieten_decoder_panics();
     let arguments = Arguments::parse();
     let outcome = match arguments.command.unwrap_or(Command::View(arguments.view)) {
         Command::View(common) => view(&common),
@@ -44,9 +45,9 @@ pub fn run() -> ExitCode {
 }
 
 /// With a progress bar, and with its notes told.
-fn load(input: &Path, settings: &Settings) -> Result<scene::Opened> {
+fn load(input: &Path, settings: &Settings) -> Result<formats::Opened> {
     let (input, settings, bar) = (input.to_owned(), settings.clone(), Bar::new());
-    let task = Task::start("loader", move |progress| scene::open(&input, &settings, progress))?;
+    let task = Task::start("loader", move |progress| formats::open(&input, &settings, progress))?;
     let opened = loop {
         match task.wait(Duration::from_millis(100)) {
             Some(opened) => break opened?,

@@ -12,8 +12,9 @@ use rayon::prelude::*;
 use super::PendingFile;
 use super::rows::{Rows, to_rgb8};
 use crate::error::{Error, InFile, Result};
+use crate::formats::SCENE_KEY;
 use crate::render::Renderer;
-use crate::scene::{SCENE_KEY, Scene, Subject};
+use crate::scene::{Scene, Subject};
 use crate::srgb;
 
 const JPEG_QUALITY: u8 = 93;

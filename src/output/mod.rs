@@ -13,8 +13,9 @@ pub use self::pending::{PendingFile, unused_name};
 use self::rows::Rows;
 pub use self::rows::{Watch, draw_colours, to_rgb8};
 use crate::error::{Error, InFile, Result};
+use crate::formats::to_kfr;
 use crate::render::{Numbers, Purpose, Renderer};
-use crate::scene::{Scene, Subject, to_kfr};
+use crate::scene::{Scene, Subject};
 use crate::volume::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

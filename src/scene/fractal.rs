@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::{require, require_within};
+use super::limits::{require, require_within};
 use crate::error::Result;
 use crate::fractal::{Formula, Point, View, Zoom};
 

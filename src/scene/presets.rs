@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Colouring, ColouringMethod, FractalScene, Motion, Palette, Scene, Spread, Subject, VolumeScene};
+use super::fractal::{Colouring, ColouringMethod, FractalScene, Motion, Spread};
+use super::model::{Scene, Subject};
+use super::palette::Palette;
+use super::volume::VolumeScene;
 use crate::fractal::{Family, Formula, View};
 use crate::volume::{Camera, Generated, TransferPreset};
 

@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use glam::{DVec2, DVec3, UVec2};
 use serde::{Deserialize, Serialize};
 
-use super::{require, require_within};
+use super::limits::{require, require_within};
 use crate::error::{Error, Result};
 use crate::volume::{Camera, Modality, Rays, Scan, TRANSFER_PRESETS, Transfer, TransferPreset};
 

@@ -17,9 +17,10 @@ use super::panel::{Interface, Request};
 use super::session::Session;
 use super::stage::Stage;
 use crate::error::{Error, Result};
+use crate::formats::{Opened, Settings};
 use crate::gpu::{Capture, Gpu, Presenter};
 use crate::output::unused_name;
-use crate::scene::{Opened, PRESETS, Scene, Settings, Subject};
+use crate::scene::{PRESETS, Scene, Subject};
 use crate::text::{printable, say};
 
 /// Work between two looks at the input, and before the frame that answers it.

@@ -7,9 +7,10 @@ use std::time::Duration;
 use glam::Vec4;
 
 use crate::error::{InFile, Result};
+use crate::formats::{self, Opened, Settings};
 use crate::output::{Depth, PendingFile, unused_name, write_png};
 use crate::progress::Task;
-use crate::scene::{self, Opened, Scene, Settings, Subject};
+use crate::scene::{Scene, Subject};
 
 pub struct Loading {
     pub name: String,
@@ -20,7 +21,7 @@ impl Loading {
     pub fn start(input: PathBuf, settings: Settings) -> Result<Self> {
         let name = input.file_name().unwrap_or(input.as_os_str()).to_string_lossy().into_owned();
         let task = Task::start("loader", move |progress| {
-            let mut opened = scene::open(&input, &settings, progress)?;
+            let mut opened = formats::open(&input, &settings, progress)?;
             // On a screen, one should always see which side is which.
             if let (Subject::Volume(volume), false) = (&mut opened.scene.subject, opened.is_saved_scene) {
                 volume.guides = settings.volume.guides.unwrap_or(true);

@@ -25,8 +25,9 @@ use self::app::App;
 use self::files::Loading;
 use self::latency::Trial;
 use crate::error::{Error, Result};
+use crate::formats::{Opened, Settings};
 use crate::gpu::{Gpu, GpuRequest};
-use crate::scene::{Opened, Scene, Settings};
+use crate::scene::Scene;
 use crate::text::{printable, say};
 
 /// An input that opens within this time does so before there is a window, so that a mistake needs none.

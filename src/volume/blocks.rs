@@ -3,7 +3,7 @@
 use glam::{UVec3, Vec2};
 use rayon::prelude::*;
 
-use super::Volume;
+use super::grid::Volume;
 
 /// So few that following a new transfer function takes about a millisecond.
 const MOST_BLOCKS: u64 = 1 << 18;

@@ -2,8 +2,7 @@
 
 use glam::{DAffine3, DVec2, DVec3, UVec2, dvec2, dvec3};
 
-use super::Volume;
-use super::grid::principal_axes;
+use super::grid::{Volume, principal_axes};
 
 /// Where the camera stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

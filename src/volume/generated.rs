@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3, UVec3, Vec3, Vec3Swizzles, uvec3, vec3};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Modality, Scan, Source, Volume};
+use super::grid::{Modality, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -14,14 +14,13 @@ pub enum Generated {
 }
 
 impl Generated {
-    pub fn scan(self) -> Scan {
-        let volume = match self {
+    pub(super) fn volume(self) -> Volume {
+        match self {
             Self::Phantom => {
                 Volume { oriented: true, modality: Modality::Ct, ..sampled(uvec3(120, 144, 140), 1.5, phantom) }
             }
             Self::Mandelbulb => sampled(UVec3::splat(192), 1.0, |point| mandelbulb(point / 82.0)),
-        };
-        Scan::new(Source::Generated(self), volume)
+        }
     }
 }
 

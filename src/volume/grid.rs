@@ -22,10 +22,10 @@ macro_rules! each_type {
         }
     };
 }
-pub(super) use each_type;
+pub(crate) use each_type;
 
 /// A type that voxels are kept in.
-pub(super) trait Stored: Copy + Into<f64> + Send + Sync {
+pub trait Stored: Copy + Into<f64> + Send + Sync {
     fn nearest(value: f64) -> Self;
 
     fn to_f32(self) -> f32 {
@@ -113,7 +113,7 @@ impl Volume {
         lengths(self.to_patient.matrix3)
     }
 
-    pub(super) fn has_sound_geometry(&self) -> bool {
+    pub fn has_sound_geometry(&self) -> bool {
         are_sound_axes(self.to_patient.matrix3)
     }
 
@@ -145,7 +145,7 @@ fn lengths(axes: DMat3) -> DVec3 {
 }
 
 /// Whether a grid with these steps spans space, at sizes that 32-bit floats can trace rays through.
-pub(super) fn are_sound_axes(axes: DMat3) -> bool {
+pub fn are_sound_axes(axes: DMat3) -> bool {
     let lengths = lengths(axes);
     lengths.to_array().iter().all(|length| (1e-9..=1e9).contains(length))
         && lengths.max_element() <= 1e5 * lengths.min_element()

@@ -3,8 +3,7 @@
 use glam::{DAffine3, USizeVec3, UVec3};
 use rayon::prelude::*;
 
-use super::Volume;
-use super::grid::{Stored, each_type};
+use super::grid::{Stored, Volume, each_type};
 
 impl Volume {
     /// The largest sizes, up to its own, with no side over `max_side` and at most `max_voxels` in all.

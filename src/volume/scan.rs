@@ -1,21 +1,12 @@
 //! A loaded volume, where it came from, and the statistics that choose how it is first shown.
 
-use std::path::{Path, PathBuf};
-
-use super::read::{self, Info, ReadOptions, Tally};
-use super::{Generated, Modality, Volume};
-use crate::error::{InFile, Result};
-use crate::progress::Progress;
+use super::generated::Generated;
+use super::grid::{Modality, Volume};
+use super::info::{Info, Tally};
+use super::source::Source;
 
 const MOST_PROBES: usize = 1 << 18;
 const HISTOGRAM_BINS: usize = 128;
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Source {
-    Generated(Generated),
-    /// The path is absolute.
-    File(PathBuf, ReadOptions),
-}
 
 #[derive(Debug)]
 pub struct Scan {
@@ -43,13 +34,13 @@ impl PartialEq for Scan {
     }
 }
 
-impl Scan {
-    pub fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Self> {
-        let (volume, info) = read::read(path, options, progress)?;
-        let source = Source::File(std::path::absolute(path).in_file(path)?, options.clone());
-        Ok(Self { info, ..Self::new(source, volume) })
+impl Generated {
+    pub fn scan(self) -> Scan {
+        Scan::new(Source::Generated(self), self.volume())
     }
+}
 
+impl Scan {
     pub fn new(source: Source, volume: Volume) -> Self {
         let tally = Tally::of(&volume.voxels).rescaled(volume.slope, volume.intercept);
         let range =

@@ -9,10 +9,11 @@ use glam::Vec4;
 
 use super::Animation;
 use crate::error::{Error, InFile, Result};
+use crate::formats::png_text;
 use crate::output::rows::Rows;
 use crate::output::{Depth, PendingFile, Watch, write_png};
 use crate::render::{Purpose, Renderer};
-use crate::scene::{Scene, png_text};
+use crate::scene::Scene;
 
 const IDENTITY_KEY: &str = "Deepglass animation";
 

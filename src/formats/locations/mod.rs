@@ -1,0 +1,18 @@
+//! Other programs' location files. A formula that we cannot draw is refused by name.
+
+mod imported;
+mod kalles;
+mod toml_locations;
+
+use self::imported::Imported;
+pub use self::kalles::to_kfr;
+use super::keys::Keys;
+
+/// `None` if the text is of no other program.
+pub fn parse(text: &str) -> Option<Imported> {
+    let keys = Keys::of(text);
+    if ["Re", "Zoom", "Iterations", "FractalType", "Colors"].iter().any(|key| keys.get(key).is_some()) {
+        return Some(kalles::parse(&keys));
+    }
+    toml_locations::parse(text)
+}

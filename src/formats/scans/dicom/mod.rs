@@ -1,0 +1,120 @@
+//! DICOM: one file, or a folder of them. Only the elements that place and decode pixels are ever read into memory, so
+//! nothing that identifies a patient can reach the screen or a file.
+
+mod codecs;
+mod elements;
+mod geometry;
+mod image;
+mod resample;
+mod series;
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+pub use self::elements::is_dicom;
+use self::geometry::Arrangement;
+use self::image::{Image, Slice};
+use super::files::{entries, first_bytes, in_part, name_of};
+use super::request::{Outcome, Request, checked_dims};
+use super::samples::{Collector, decode_planes};
+use crate::volume::{Info, Tally, Volume};
+
+const MAX_FOLDER_DEPTH: usize = 16;
+
+/// The DICOM files in a folder and its subfolders.
+pub fn files_under(folder: &Path) -> Outcome<Vec<PathBuf>> {
+    let (mut files, mut folders) = (Vec::new(), vec![(folder.to_owned(), 0)]);
+    let mut visited = std::collections::HashSet::new();
+    while let Some((folder, depth)) = folders.pop() {
+        // Links may lead in a circle, and a subfolder that we may not read holds none of our files.
+        if depth > MAX_FOLDER_DEPTH || !visited.insert(folder.canonicalize()?) {
+            continue;
+        }
+        let listed = entries(&folder).or_else(|fault| if depth == 0 { Err(fault) } else { Ok(Vec::new()) })?;
+        let (subfolders, own): (Vec<_>, Vec<_>) = listed.into_iter().partition(|path| path.is_dir());
+        folders.extend(subfolders.into_iter().rev().map(|subfolder| (subfolder, depth + 1)));
+        files.extend(own);
+    }
+    Ok(files.into_par_iter().filter(|path| first_bytes(path, 132).is_ok_and(|start| is_dicom(&start))).collect())
+}
+
+pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
+    if name_of(path).eq_ignore_ascii_case("DICOMDIR") {
+        return read_files(&files_under(&std::path::absolute(path)?.with_file_name(""))?, request);
+    }
+    read_files(&[path.to_owned()], request)
+}
+
+pub fn read_files(files: &[PathBuf], request: &Request) -> Outcome<(Volume, Info)> {
+    request.progress.begin(files.len() as u64);
+    let scanned: Vec<Outcome<Option<Image>>> =
+        files.par_iter().map(|path| request.progress.add(1).map(|()| Image::scan(path))).collect::<Result<_, _>>()?;
+    let (mut images, mut faults) = (Vec::new(), Vec::new());
+    for (path, image) in files.iter().zip(scanned) {
+        match image {
+            Ok(image) => images.extend(image),
+            Err(fault) => faults.push(in_part(path)(fault)),
+        }
+    }
+    if images.is_empty() {
+        return Err(faults.into_iter().next().unwrap_or_else(|| "there is no image in this DICOM data".into()));
+    }
+    let mut notes: Vec<String> = faults.iter().take(5).map(|fault| format!("left out {fault}")).collect();
+    let (chosen, series) = series::choose(&images, request.options.series.as_deref(), &mut notes)?;
+    let slices =
+        chosen.iter().map(|image| image.slices().map_err(in_part(&image.path))).collect::<Outcome<Vec<_>>>()?;
+    let arrangement = Arrangement::of(slices.into_iter().flatten().collect(), &mut notes)?;
+    if chosen[0].is_mosaic() {
+        notes.push("these are Siemens mosaics, which are shown as stored. Convert them with dcm2niix".into());
+    }
+    let (mut volume, info) = load(&arrangement, request)?;
+    volume.notes = notes;
+    Ok((volume, Info { series, ..info }))
+}
+
+fn load(arrangement: &Arrangement, request: &Request) -> Outcome<(Volume, Info)> {
+    let Arrangement { frames, .. } = arrangement;
+    let (first, depth) = (frames[0][0].image, frames[0].len());
+    let channels = first.samples_per_pixel();
+    request.check_choice(frames.len() as u32, channels)?;
+    let dims = checked_dims([first.size.x.into(), first.size.y.into(), depth as u64])?;
+
+    let slice_at = |index: usize| -> &Slice { &frames[index / depth][index % depth] };
+    let decode = |index: usize| slice_at(index).decode(request).map_err(in_part(&slice_at(index).image.path));
+    let (mut collector, mut tally) = (Collector::new(dims.as_usizevec3().element_product()), Tally::EMPTY);
+    decode_planes(
+        frames.len() * depth,
+        dims.as_usizevec3().truncate().element_product(),
+        request,
+        decode,
+        |index, plane| {
+            tally = tally.and(Tally::of(&plane).rescaled(slice_at(index).slope, slice_at(index).intercept));
+            if index / depth == request.options.frame as usize { collector.append(plane) } else { Ok(()) }
+        },
+    )?;
+
+    let slices = &frames[request.options.frame as usize];
+    let (slope, intercept) = (slices[0].slope, slices[0].intercept);
+    let stored = Volume {
+        slope,
+        intercept,
+        to_patient: arrangement.to_patient,
+        oriented: arrangement.oriented,
+        inverted: first.is_inverted(),
+        padding: first.padding().map(|ends| {
+            let [a, b] = ends.map(|stored| (slope * stored + intercept) as f32);
+            (a.min(b), a.max(b))
+        }),
+        modality: first.modality(),
+        ..Volume::new(dims, collector.finish()?)
+    };
+    let info = Info {
+        frames: frames.len() as u32,
+        channels,
+        spacing_mm: arrangement.spacing.map(Into::into),
+        orientation: arrangement.orientation(),
+        ..Info::new("DICOM", &stored, tally, false)
+    };
+    Ok((resample::regularised(stored, slices, arrangement.uneven.as_deref())?, info))
+}

@@ -1,0 +1,186 @@
+//! NRRD, with its header attached or detached.
+
+use std::path::Path;
+
+use glam::{DAffine3, DMat3, DVec3, dvec3};
+
+use super::data_files::{DataFiles, Encoding, named_files};
+use super::header::{self, Fields, Line, millimetres_in, missing, normalised};
+use super::request::{Outcome, Request};
+use super::stream::{Description, Innermost, Layout};
+use crate::text::excerpt;
+use crate::volume::{Info, SampleType, Volume};
+
+/// Only these, or a key's `:=`, show that a header goes on after a blank line.
+const FIELDS: &str = "type dimension sizes encoding endian content space spacedimension spacedirections spaceorigin \
+    spaceunits spacings thicknesses kinds centerings centers labels units measurementframe datafile lineskip byteskip";
+
+pub fn is_nrrd(start: &str) -> bool {
+    start.trim_start().starts_with("NRRD000")
+}
+
+pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
+    let mut lines = header::lines(path)?.skip_while(|line| line.text.is_empty()).skip(1);
+    let (fields, end) = parse(&mut lines)?;
+    let (files, start) = match (fields.get("data file"), end) {
+        (Some(value), _) => (named_files(path, value, lines.map(|line| line.text))?, 0),
+        (None, Some(end)) => (vec![path.to_owned()], end),
+        (None, None) => return Err("it is truncated: no voxels follow its header, and it names no data file".into()),
+    };
+    let encoding = match fields.word("encoding").ok_or(missing("encoding"))?.as_str() {
+        "raw" => Encoding::Raw,
+        "ascii" | "text" | "txt" => Encoding::Text,
+        "gzip" | "gz" => Encoding::Deflate,
+        "bzip2" | "bz2" => Encoding::Bzip2,
+        other => return Err(format!("its encoding {} is not supported", excerpt(other)).into()),
+    };
+    let (skipped_lines, skipped_bytes) =
+        (fields.number("line skip")?.unwrap_or(0), fields.number("byte skip")?.unwrap_or(0));
+    let axes = Axes::of(&fields)?;
+    let layout = axes.layout(&fields, encoding)?;
+    DataFiles { files, start, skipped_lines, skipped_bytes, encoding }.read(layout, axes.description(&fields)?, request)
+}
+
+/// The fields, and the offset after the blank line that ends them, if there is one.
+fn parse(lines: &mut impl Iterator<Item = Line>) -> Outcome<(Fields, Option<u64>)> {
+    let (mut fields, mut end) = (Fields::default(), None);
+    for Line { text, end: line_end } in lines {
+        let field = text.split_once(':');
+        let is_key = field.is_some_and(|(name, value)| {
+            value.starts_with('=') && name.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' ')
+        });
+        let is_known = field.is_some_and(|(name, _)| FIELDS.split(' ').any(|known| known == normalised(name)));
+        match field {
+            _ if text.is_empty() => end = end.or(Some(line_end)),
+            _ if text.starts_with('#') => {}
+            _ if is_key => end = end.filter(|_| text.contains(char::is_control)),
+            _ if end.is_some() && !is_known => break,
+            Some((name, value)) => {
+                end = None;
+                fields.insert(name, value);
+                if normalised(name) == "datafile"
+                    && value.split_whitespace().next().is_some_and(|word| word.eq_ignore_ascii_case("LIST"))
+                {
+                    break;
+                }
+            }
+            None => return Err(format!("the line {} of its header is not a field", excerpt(&text)).into()),
+        }
+    }
+    Ok((fields, end))
+}
+
+/// The vectors of a field such as `none (1, 0, 0) (0, 1, 0)`.
+fn vectors(text: &str) -> Outcome<Vec<Option<DVec3>>> {
+    let spaced = normalised(text).replace("none", " none ").replace(['(', ')'], " ");
+    let vector = |word: &str| -> Outcome<_> {
+        let numbers: Result<Vec<f64>, _> = word.split(',').map(str::parse).collect();
+        Ok(match numbers.as_deref() {
+            _ if word == "none" => None,
+            Ok([x, y]) => Some(dvec3(*x, *y, 0.0)),
+            Ok([x, y, z] | [x, y, z, _]) => Some(dvec3(*x, *y, *z)).filter(|vector| !vector.is_nan()),
+            _ => return Err(format!("{} in its header is not a vector", excerpt(word)).into()),
+        })
+    };
+    spaced.split_whitespace().map(vector).collect()
+}
+
+struct Axes {
+    sizes: Vec<u64>,
+    kinds: Vec<String>,
+    directions: Vec<Option<DVec3>>,
+    /// Those that are in space. They follow each other.
+    spatial: std::ops::Range<usize>,
+}
+
+impl Axes {
+    fn of(fields: &Fields) -> Outcome<Self> {
+        let sizes: Vec<u64> = fields.numbers("sizes")?.ok_or(missing("sizes"))?;
+        if fields.number("dimension")?.is_some_and(|dimension: usize| dimension != sizes.len()) {
+            return Err("its \"dimension\" and \"sizes\" disagree".into());
+        }
+        let kinds: Vec<String> = fields.get("kinds").unwrap_or_default().split_whitespace().map(normalised).collect();
+        let directions = vectors(fields.get("space directions").unwrap_or_default())?;
+        if !directions.is_empty() && directions.len() != sizes.len() {
+            return Err("its \"space directions\" and \"sizes\" disagree".into());
+        }
+        let is_spatial = |axis: &usize| match (directions.get(*axis), kinds.get(*axis)) {
+            (Some(direction), _) => direction.is_some_and(|direction| direction != DVec3::ZERO),
+            (None, Some(kind)) => matches!(kind.as_str(), "domain" | "space" | "???" | "none"),
+            (None, None) => true,
+        };
+        let spatial: Vec<usize> = (0..sizes.len()).filter(is_spatial).take(3).collect();
+        match spatial[..] {
+            [first @ (0 | 1), .., last] if last - first < spatial.len() => {
+                Ok(Self { sizes, kinds, directions, spatial: first..last + 1 })
+            }
+            _ => Err("it needs two or three axes in space, next to each other".into()),
+        }
+    }
+
+    fn layout(&self, fields: &Fields, encoding: Encoding) -> Outcome<Layout> {
+        use SampleType::*;
+        let name = fields.word("type").ok_or(missing("type"))?;
+        let sample = match name.trim_end_matches("_t") {
+            "uchar" | "unsignedchar" | "uint8" => U8,
+            "signedchar" | "char" | "int8" => I8,
+            "ushort" | "unsignedshort" | "unsignedshortint" | "uint16" => U16,
+            "short" | "shortint" | "signedshort" | "signedshortint" | "int16" => I16,
+            "uint" | "unsignedint" | "uint32" => U32,
+            "int" | "signedint" | "int32" => I32,
+            "ulonglong" | "unsignedlonglong" | "unsignedlonglongint" | "uint64" => U64,
+            "longlong" | "longlongint" | "signedlonglong" | "signedlonglongint" | "int64" => I64,
+            "float" => F32,
+            "double" => F64,
+            _ => return Err(format!("its type {} is not supported", excerpt(&name)).into()),
+        };
+        let big_endian = match fields.word("endian").as_deref() {
+            Some("big") => true,
+            Some("little") => false,
+            None if sample.bytes() == 1 || encoding == Encoding::Text => false,
+            _ => return Err("its header does not say whether \"endian\" is little or big".into()),
+        };
+        let size = |index: usize| self.sizes[self.spatial.clone()].get(index).copied().unwrap_or(1);
+        let layout = Layout::new([0, 1, 2].map(size), sample, big_endian)?;
+        let outer = self.sizes[self.spatial.end..].iter().fold(1_u64, |product, &size| product.saturating_mul(size));
+        let kind = self.kinds.first().map_or("list", String::as_str);
+        match self.spatial.start {
+            0 => layout.with_extras(outer, 1, Innermost::Nothing),
+            _ if matches!(kind, "list" | "time") => layout.with_extras(self.sizes[0], outer, Innermost::Frames),
+            _ if kind.ends_with("-color") => layout.with_extras(outer, self.sizes[0], Innermost::Colours),
+            _ => layout.with_extras(outer, self.sizes[0], Innermost::Channels),
+        }
+    }
+
+    fn description(&self, fields: &Fields) -> Outcome<Description> {
+        let units = |name: &str, first: usize| {
+            let units: Vec<&str> = fields.get(name).unwrap_or_default().split_whitespace().skip(first).collect();
+            DVec3::from([0, 1, 2].map(|axis| units.get(axis).and_then(|unit| millimetres_in(unit)).unwrap_or(1.0)))
+        };
+        let directions: Vec<DVec3> = self.directions.iter().flatten().copied().collect();
+        let axes = match directions[..] {
+            [x, y] => DMat3::from_cols(x, y, x.cross(y).normalize_or_zero() * x.length()),
+            [x, y, z, ..] => DMat3::from_cols(x, y, z),
+            _ => {
+                let spacings: Vec<f64> = fields.numbers("spacings")?.unwrap_or_default();
+                let spacing = match spacings.get(self.spatial.clone()) {
+                    Some([x, y]) => Some(dvec3(*x, *y, *x)),
+                    Some([x, y, z]) => Some(dvec3(*x, *y, *z)),
+                    _ => None,
+                };
+                let spacing = spacing.map(|spacing| spacing * units("units", self.spatial.start));
+                return Ok(Description::bare("NRRD").with_spacing(spacing));
+            }
+        };
+        let to_lps = match fields.word("space").unwrap_or_default().trim_end_matches("-time") {
+            "right-anterior-superior" | "ras" | "rast" => Some(dvec3(-1.0, -1.0, 1.0)),
+            "left-anterior-superior" | "las" | "last" => Some(dvec3(1.0, -1.0, 1.0)),
+            "left-posterior-superior" | "lps" | "lpst" | "scanner-xyz" => Some(DVec3::ONE),
+            _ => None,
+        };
+        let origin = vectors(fields.get("space origin").unwrap_or_default())?.pop().flatten().unwrap_or_default();
+        let scale = DAffine3::from_scale(to_lps.unwrap_or(DVec3::ONE) * units("space units", 0));
+        let to_patient = Some(scale * DAffine3::from_mat3_translation(axes, origin));
+        Ok(Description { to_patient, oriented: to_lps.is_some(), ..Description::bare("NRRD") })
+    }
+}

@@ -1,0 +1,99 @@
+//! One asymmetric phantom, saved in many layouts, must come back with each value at the same place in the patient.
+
+mod damage;
+mod dicom;
+mod formats;
+mod writers;
+
+use std::path::PathBuf;
+
+use glam::{DAffine3, DVec3, UVec3, dvec3, uvec3};
+
+use super::*;
+use crate::volume::{RawLayout, SampleType};
+
+/// Linear, so that resampling keeps it; and different along every axis, so that a mirror or a swap shows.
+fn field(point: DVec3) -> f64 {
+    100.0 + point.dot(dvec3(1.0, 7.0, 23.0))
+}
+
+#[derive(Clone, Copy)]
+struct Grid {
+    dims: UVec3,
+    to_patient: DAffine3,
+}
+
+impl Grid {
+    const AXIAL: Self = Self::new(dvec3(2.0, 0.0, 0.0), dvec3(0.0, 1.0, 0.0), dvec3(0.0, 0.0, 3.0));
+    const SAGITTAL: Self = Self::new(dvec3(0.0, 1.0, 0.0), dvec3(0.0, 0.0, -2.0), dvec3(-3.0, 0.0, 0.0));
+    const OBLIQUE: Self = Self::new(dvec3(3.0, 4.0, 0.0), dvec3(-4.0, 3.0, 0.0), dvec3(0.0, 0.0, 2.0));
+    const TILTED: Self = Self::new(dvec3(1.0, 0.0, 0.0), dvec3(0.0, 4.0, -3.0), dvec3(0.0, 0.0, 2.0));
+
+    const fn new(x: DVec3, y: DVec3, z: DVec3) -> Self {
+        Self { dims: uvec3(6, 5, 4), to_patient: DAffine3::from_cols(x, y, z, dvec3(5.0, 7.0, 20.0)) }
+    }
+
+    fn values(&self) -> Vec<i16> {
+        voxels(self.dims)
+            .map(|voxel| field(self.to_patient.transform_point3(voxel.as_dvec3())).round() as i16)
+            .collect()
+    }
+
+    fn bytes(&self, big_endian: bool) -> Vec<u8> {
+        self.values().into_iter().flat_map(if big_endian { i16::to_be_bytes } else { i16::to_le_bytes }).collect()
+    }
+}
+
+fn voxels(dims: UVec3) -> impl Iterator<Item = UVec3> {
+    (0..dims.element_product())
+        .map(move |index| uvec3(index % dims.x, index / dims.x % dims.y, index / dims.x / dims.y))
+}
+
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        Self(tempfile::Builder::new().prefix("café scans ").tempdir().unwrap())
+    }
+
+    fn put(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.0.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(&path, bytes).unwrap();
+        path
+    }
+}
+
+fn load_with(path: &Path, options: ReadOptions) -> Result<(Volume, Info)> {
+    read_volume(path, &options, &Progress::default())
+}
+
+#[track_caller]
+fn load(path: &Path) -> (Volume, Info) {
+    load_with(path, ReadOptions::default()).unwrap()
+}
+
+#[track_caller]
+fn assert_in_place(volume: &Volume) {
+    assert!(volume.oriented);
+    for voxel in voxels(volume.dims) {
+        let right = field(volume.to_patient.transform_point3(voxel.as_dvec3()));
+        assert!(
+            (f64::from(volume.value(voxel)) - right).abs() < 0.51,
+            "{voxel}: {} is not {right}",
+            volume.value(voxel)
+        );
+    }
+}
+
+#[track_caller]
+fn assert_values(volume: &Volume, grid: &Grid) {
+    assert_eq!(volume.dims, grid.dims);
+    assert_eq!(voxels(volume.dims).map(|voxel| volume.value(voxel) as i16).collect::<Vec<_>>(), grid.values());
+}
+
+#[track_caller]
+fn assert_refused(path: &Path, causes: &[&str]) {
+    let message = load_with(path, ReadOptions::default()).unwrap_err().to_string();
+    assert!(causes.iter().all(|cause| message.contains(cause)), "{message}");
+}

@@ -1,0 +1,18 @@
+//! Checks of a setting against its limits.
+
+use crate::error::{Error, Result};
+
+pub fn require(holds: bool, message: impl FnOnce() -> String) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::Usage(message())) }
+}
+
+/// Also refuses NaN.
+pub fn require_within<T: PartialOrd + std::fmt::Display>(
+    name: &str,
+    value: T,
+    range: std::ops::RangeInclusive<T>,
+) -> Result<()> {
+    require(range.contains(&value), || {
+        format!("{name} is {value}, but must be from {} to {}", range.start(), range.end())
+    })
+}
