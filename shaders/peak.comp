@@ -12,7 +12,7 @@
 
 layout(local_size_x = TILE_SIDE * TILE_SIDE) in;
 
-layout(binding = 0) writeonly buffer Sink { float sink; };
+layout(binding = 0) writeonly buffer Sink { float sink[]; };
 
 // Unknown to the compiler, so that it can fold nothing.
 layout(push_constant) uniform Recurrence {
@@ -30,5 +30,5 @@ void main() {
         }
     }
     [[unroll]] for (uint chain = 0; chain < PEAK_CHAINS; chain++) sum += chains[chain];
-    if (sum < 0) sink = float(sum);
+    if (sum < 0) sink[0] = float(sum);
 }

@@ -34,7 +34,7 @@ pub struct Renderer(render::Renderer);
 impl Renderer {
     /// Opens the best device: discrete, then integrated, then software.
     pub fn new() -> Result<Self> {
-        Ok(Self(render::Renderer::new(&Gpu::open(&GpuRequest::from_environment(None))?)))
+        render::Renderer::new(&Gpu::open(&GpuRequest::from_environment(None))?).map(Self)
     }
 
     /// Draws a scene of at most 2^28 pixels to its end.
@@ -43,8 +43,7 @@ impl Renderer {
         if size.as_u64vec2().element_product() > MAX_PIXELS {
             return Err(Error::Usage(format!("a picture in memory has at most {MAX_PIXELS} pixels")));
         }
-        let colours = output::draw_colours(&mut self.0, &scene.0, &mut |_, _| Ok(()))?;
-        Ok(Picture { width: size.x, height: size.y, pixels: output::to_rgb8(&colours) })
+        Ok(Picture { width: size.x, height: size.y, pixels: output::draw_rgb8(&mut self.0, &scene.0)? })
     }
 }
 

@@ -18,6 +18,7 @@ mod error;
 mod formats;
 mod fractal;
 mod gpu;
+mod lock;
 #[cfg(test)]
 mod mutation;
 mod output;
@@ -26,6 +27,7 @@ mod render;
 mod scene;
 mod srgb;
 mod text;
+mod trace;
 mod viewer;
 mod volume;
 

@@ -1,6 +1,8 @@
 #version 450
 #pragma also_f64
-// The tuned escape kernel: several samples in flight, and blocks of steps between escape tests. The block in which a
+// Finds each sample's escape count, for views that the device's own numbers resolve.
+//
+// It keeps several samples in flight, and takes blocks of steps between escape tests. The block in which a
 // sample escapes is then searched by halves.
 
 #include "sweep.glsl"
@@ -14,11 +16,11 @@ const uint BLOCK = DISTANCE && LONGEST_BLOCK > 8 ? 8 : LONGEST_BLOCK;
 struct Sample {
     Orbit orbit;
     complex landmark;  // an earlier z: meeting it again means a cycle
-    uint index;
+    Origin origin;
     uint count;
     uint fate;
 };
-layout(binding = 5) buffer Ring { Sample ring[]; };
+layout(binding = 5) buffer PausedSamples { Sample ring[]; };
 
 Sample samples[LANES];
 complex constants[LANES];
@@ -79,7 +81,6 @@ uint run_blocks(uint first, uint last, real radius_squared) {
 // Takes the running lanes through their last block, to the step that escapes or to the limit.
 void finish(real radius_squared) {
     bool kept[LANES];
-    
     if (BLOCK > 8) try_steps(8, true, radius_squared, kept);
     if (BLOCK > 4) try_steps(4, true, radius_squared, kept);
     if (BLOCK > 2) try_steps(2, true, radius_squared, kept);
@@ -93,17 +94,17 @@ void finish(real radius_squared) {
 }
 
 void main() {
-    if (is_resumed()) EACH_LANE samples[lane] = ring[resumed_slot() + lane];
-    uint index = is_resumed() ? samples[0].index : fresh_sample();
-    vec2 corner = sample_position(index);
-    uint first = 0, counted = 0;
+    if (is_resumed()) EACH_LANE samples[lane] = ring[resumed_slot() * LANES + lane];
+    Origin origin = is_resumed() ? samples[0].origin : fresh_origin();
+    Site site = site_of(origin);
+    uint first = 0, counted[LANES];
     EACH_LANE {
-        vec2 position = lane_position(corner, lane);
+        vec2 position = site.positions[lane];
         complex point = point_at(position);
         constants[lane] = constant_for(point);
-        if (!is_resumed()) samples[lane] = Sample(start_orbit(point), complex(4), index, 0, known_fate(position, point));
+        if (!is_resumed()) samples[lane] = Sample(start_orbit(point), complex(4), origin, 0, known_fate(position, point));
         first = max(first, samples[lane].fate == FATE_RUNNING ? samples[lane].count : 0);
-        counted += samples[lane].count;
+        counted[lane] = samples[lane].count;
         running[lane] = samples[lane].fate == FATE_RUNNING;
     }
 
@@ -119,14 +120,12 @@ void main() {
     }
     finish(radius_squared);
 
-    uint executed = 0;
     EACH_LANE {
-        executed += samples[lane].count;
-        record(index + lane, samples[lane].fate, samples[lane].count, samples[lane].orbit);
+        count_work(site, lane, samples[lane].count - counted[lane], 0);
+        record(site, lane, samples[lane].fate, samples[lane].count, samples[lane].orbit);
     }
-    count_work(executed - counted, 0);
     if (RESUMABLE && pausing) {
-        uint slot = claim_slot(index);
+        uint slot = claim_slot(origin) * LANES;
         EACH_LANE ring[slot + lane] = samples[lane];
     }
 }

@@ -1,4 +1,5 @@
 // One step of an escape-time formula at the device's own precision, with its derivative.
+#pragma interface Formula
 
 layout(constant_id = 7) const uint FOLD = FOLD_NONE;
 layout(constant_id = 8) const uint POWER = 2;
@@ -86,13 +87,11 @@ uint known_fate(vec2 position, complex point) {
     return clear ? FATE_INSIDE : FATE_AT_EDGE;
 }
 
-void record(uint index, uint fate, uint count, Orbit orbit) {
+void record(Site site, uint lane, uint fate, uint count, Orbit orbit) {
     bool escaped = fate == FATE_ESCAPED;
-    vec2 z = escaped ? vec2(orbit.z) : vec2(escape_radius);
+    vec2 z = escaped ? vec2(orbit.z) : vec2(escape_radius), by_re = vec2(orbit.by_re);
     float log2_z = log2_length(z, POWER != 2);
-    escapes[index] = escaped ? uvec2(count, smoothing(log2_z, log2(escape_radius), POWER)) : uvec2(0, fate);
-    if (DISTANCE) {
-        vec2 by_re = vec2(orbit.by_re);
-        distances[index] = distance_vector(z, log2_z, by_re, FOLD == FOLD_NONE ? vec2(-by_re.y, by_re.x) : vec2(orbit.by_im));
-    }
+    uvec2 escape = escaped ? uvec2(count, smoothing(log2_z, log2(escape_radius), POWER)) : uvec2(0, fate);
+    vec2 by_im = FOLD == FOLD_NONE ? vec2(-by_re.y, by_re.x) : vec2(orbit.by_im);
+    write_record(site, lane, escape, distance_vector(z, log2_z, by_re, by_im));
 }

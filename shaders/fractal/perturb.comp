@@ -29,17 +29,17 @@ struct Sample {
 
 // What the lanes share.
 struct Place {
-    uint index;
+    Origin origin;
     uint count;
     uint step;  // in the orbit
     bool rebased;
 };
 
 struct Paused {
-    Sample state;
+    Sample kept;
     Place place;
 };
-layout(binding = 5) buffer Ring { Paused ring[]; };
+layout(binding = 5) buffer PausedSamples { Paused ring[]; };
 
 Sample samples[LANES];
 Place place;
@@ -67,36 +67,36 @@ bool start_waiting_lanes() {
         samples[lane] = Sample(difference, derivative, 1.0, 0, FATE_RUNNING);
         any_started = true;
     }
-    place = Place(place.index, 0, 0, false);
+    place = Place(place.origin, 0, 0, false);
     return any_started;
 }
 
-void record(uint lane) {
+void record(Site site, uint lane) {
     bool escaped = samples[lane].fate == FATE_ESCAPED;
     vec2 z = escaped ? vec2(ends[lane].z) : vec2(reference.escape_radius);
     float log2_z = log2_length(z, false);
     uint fate = samples[lane].fate == FATE_WAITING ? FATE_RUNNING : samples[lane].fate;
-    escapes[place.index + lane] = escaped ? uvec2(ends[lane].count, smoothing(log2_z, log2(reference.escape_radius), 2)) : uvec2(0, fate);
-    if (DISTANCE) {
+    uvec2 escape = escaped ? uvec2(ends[lane].count, smoothing(log2_z, log2(reference.escape_radius), 2)) : uvec2(0, fate);
+    {
         vec2 by_re = samples[lane].derivative.mantissa * float_power_of_two(clamp(samples[lane].derivative.exponent, -90, 120));
-        distances[place.index + lane] = distance_vector(z, log2_z, by_re, vec2(-by_re.y, by_re.x));
+        write_record(site, lane, escape, distance_vector(z, log2_z, by_re, vec2(-by_re.y, by_re.x)));
     }
 }
 
 void main() {
     if (!has_work()) return;
-    place = Place(fresh_sample(), 0, 0, false);
-    if (is_resumed()) place = ring[resumed_slot()].place;
-    vec2 corner = sample_position(place.index);
+    place = Place(fresh_origin(), 0, 0, false);
+    if (is_resumed()) place = ring[resumed_slot() * LANES].place;
+    Site site = site_of(place.origin);
     int offset_exponent = ZERO_EXPONENT;
     bool any_running = false;
     EACH_LANE {
-        vec2 position = lane_position(corner, lane);
+        vec2 position = site.positions[lane];
         complex offset = unpack_complex(reference.right) * position.x + unpack_complex(reference.down) * position.y;
         offsets[lane] = normalised(Wide(unpack_complex(reference.centre) + offset, reference.pixel_exponent));
         if (!JULIA) offset_exponent = max(offset_exponent, offsets[lane].exponent);
         samples[lane] = Sample(offsets[lane], to_float(offsets[lane]), 1.0, 0, is_in_picture(position) ? FATE_WAITING : FATE_INSIDE);
-        if (is_resumed()) samples[lane] = ring[resumed_slot() + lane].state;
+        if (is_resumed()) samples[lane] = ring[resumed_slot() * LANES + lane].kept;
         ends[lane] = Escape(0, complex(0));
         any_running = any_running || is_running(lane);
     }
@@ -109,16 +109,16 @@ void main() {
         any_running = settle_fates();
     }
 
-    count_work(executed, skipped);
+    count_work(site, 0, executed, skipped);
     bool pausing = false;
     EACH_LANE {
-        if (samples[lane].fate != FATE_RECORDED) record(lane);
+        if (samples[lane].fate != FATE_RECORDED) record(site, lane);
         if (is_running(lane) || samples[lane].fate == FATE_WAITING) pausing = true;
         else samples[lane].fate = FATE_RECORDED;
     }
     if (pausing) {
-        uint slot = claim_slot(place.index);
+        uint slot = claim_slot(place.origin) * LANES;
         ring[slot].place = place;
-        EACH_LANE ring[slot + lane].state = samples[lane];
+        EACH_LANE ring[slot + lane].kept = samples[lane];
     }
 }

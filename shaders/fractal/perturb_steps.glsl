@@ -15,7 +15,7 @@ Wide rebase(Wide point, Wide z[LANES]) {
         if (LANES > 1 && needs[lane] && !rebasing) samples[lane].fate = FATE_WAITING;
         if (rebasing) samples[lane].difference = z[lane];
     }
-    if (rebasing) place = Place(place.index, place.count, 0, true);
+    if (rebasing) place = Place(place.origin, place.count, 0, true);
     return rebasing ? Wide(complex(0), ZERO_EXPONENT) : point;
 }
 

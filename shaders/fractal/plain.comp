@@ -1,20 +1,22 @@
 #version 450
 #pragma also_f64
-// The plain escape kernel: one sample, one step, one test. It is the benchmark's baseline and the tests' cross-check.
+// Finds each sample's escape count the plain way: one sample, one step, one test.
+// It is the benchmark's baseline and the tests' cross-check.
 
 #include "sweep.glsl"
 #include "formula.glsl"
 
 struct Paused {
     Orbit orbit;
-    uint index;
+    Origin origin;
     uint count;
 };
-layout(binding = 5) buffer Ring { Paused ring[]; };
+layout(binding = 5) buffer PausedSamples { Paused ring[]; };
 
 void main() {
-    uint index = is_resumed() ? ring[resumed_slot()].index : fresh_sample();
-    vec2 position = sample_position(index);
+    Origin origin = is_resumed() ? ring[resumed_slot()].origin : fresh_origin();
+    Site site = site_of(origin);
+    vec2 position = site.positions[0];
     complex point = point_at(position), c = constant_for(point);
     Orbit orbit = start_orbit(point);
     if (is_resumed()) orbit = ring[resumed_slot()].orbit;
@@ -35,7 +37,7 @@ void main() {
     }
     if (fate == FATE_RUNNING && count == limit) fate = FATE_AT_LIMIT;
 
-    count_work(count - first, 0);
-    record(index, fate, count, orbit);
-    if (RESUMABLE && fate == FATE_RUNNING) ring[claim_slot(index)] = Paused(orbit, index, count);
+    count_work(site, 0, count - first, 0);
+    record(site, 0, fate, count, orbit);
+    if (RESUMABLE && fate == FATE_RUNNING) ring[claim_slot(origin)] = Paused(orbit, origin, count);
 }

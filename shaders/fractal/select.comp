@@ -1,16 +1,17 @@
 #version 450
-// Lists the pixels that need all their samples: those near the set's edge, and those whose colour does not follow
+// Lists the pixels that need more than one sample: those near the set's edge, and those whose colour does not follow
 // from their neighbours'. An invocation takes a square of four, which share their reads and one atomic.
 
 #extension GL_EXT_control_flow_attributes : require
+
+#include "state.glsl"
 
 layout(local_size_x = TILE_SIDE, local_size_y = TILE_SIDE) in;
 
 layout(constant_id = 0) const bool EVERY_PIXEL = false;
 
-layout(binding = 0) uniform usampler2D tones;
-layout(binding = 1) writeonly buffer List { uint list[]; };
-layout(binding = 2) buffer Counter { uint listed; };
+layout(binding = 1, r32ui) uniform readonly uimage2D tones;
+layout(binding = 2) writeonly buffer List { uint list[]; };
 
 layout(push_constant) uniform Selection {
     ivec2 first_cell;  // of the region
@@ -33,7 +34,7 @@ void main() {
     ivec2 corner = selection.first_cell + 2 * ivec2(gl_GlobalInvocationID.xy);
     uint around[4][4];
     [[unroll]] for (int y = 0; y < 4; y++) [[unroll]] for (int x = 0; x < 4; x++) {
-        around[y][x] = EVERY_PIXEL ? 0 : texelFetch(tones, clamp(corner + ivec2(x, y) - 1, ivec2(0), selection.last_known), 0).r;
+        around[y][x] = EVERY_PIXEL ? 0 : imageLoad(tones, clamp(corner + ivec2(x, y) - 1, ivec2(0), selection.last_known)).r;
     }
 
     uint chosen = 0;
@@ -48,8 +49,9 @@ void main() {
     }
     if (chosen == 0) return;
 
-    uint entry = atomicAdd(listed, bitCount(chosen));
+    uint entry = atomicAdd(state.listed[0], bitCount(chosen));
     [[unroll]] for (int pixel = 0; pixel < 4; pixel++) {
-        if ((chosen >> pixel & 1) != 0) list[entry++] = uint(corner.x + pixel % 2) | uint(corner.y + pixel / 2) << 16;
+        uint flag = (around[1 + pixel / 2][1 + pixel % 2] & TONE_NEAR_EDGE) != 0 ? LISTED_NEAR_EDGE : 0;
+        if ((chosen >> pixel & 1) != 0) list[entry++] = uint(corner.x + pixel % 2) | uint(corner.y + pixel / 2) << 16 | flag;
     }
 }

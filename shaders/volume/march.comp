@@ -12,7 +12,8 @@
 layout(local_size_x = TILE_SIDE * TILE_SIDE) in;
 
 layout(binding = 5, rgba32f) uniform image2D canvas;
-layout(binding = 6) buffer Counter { uint sample_count; };
+// Samples by pixel, if they are counted.
+layout(binding = 6, r32ui) uniform uimage2D costs;
 
 // Column, row, and the distances between which anything can be seen.
 layout(binding = 8) uniform sampler2D tiles;
@@ -69,6 +70,6 @@ void main() {
     }
 
     if (!wanted) return;
-    if (COUNT_WORK) atomicAdd(sample_count, samples_taken);
+    if (COUNT_WORK) imageAtomicAdd(costs, pixel, samples_taken);
     imageStore(canvas, pixel, weight < 1.0 ? mix(imageLoad(canvas, pixel), result, weight) : result);
 }

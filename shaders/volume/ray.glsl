@@ -62,7 +62,7 @@ bool skip(inout Ray ray, float rank) {
     bool going;
     do {
         vec3 block = clamp(floor(position_of(ray, distance_of(ray, 0)) * per_block), vec3(0), last_block);
-        float radius = free_radius(imageLoad(skips, ivec3(block)).r, rank);
+        float radius = free_radius(texelFetch(skips, ivec3(block), 0).r, rank);
         vec3 exits = ((block + ahead + (2.0 * ahead - 1.0) * radius) * block_side - ray.start) * ray.per_direction;
         free_group = floor((min(min(exits.x, exits.y), exits.z) - ray.first - step_length) * per_group);
         going = min(radius + 1.0, free_group - ray.group) > 0.0;

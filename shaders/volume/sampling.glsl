@@ -43,7 +43,7 @@ layout(binding = 0) uniform March {
 } march;
 
 layout(binding = 1) uniform sampler3D voxels;
-layout(binding = 2, r32ui) uniform readonly uimage3D skips;
+layout(binding = 2) uniform usampler3D skips;
 layout(binding = 3, rgba32f) uniform readonly image1D lookup;
 layout(binding = 4) uniform sampler1D gradient_lookup;
 
@@ -53,7 +53,7 @@ layout(binding = 7, rgba32ui) uniform readonly uimage2D cells;
 const float EMPTY = -1e30;
 
 // Software drivers gather a uniform lane by lane inside a loop, so what loops need is read once, here.
-vec3 per_texel = 1.0 / vec3(textureSize(voxels, 0)), last_block = vec3(imageSize(skips) - 1);
+vec3 per_texel = 1.0 / vec3(textureSize(voxels, 0)), last_block = vec3(textureSize(skips, 0) - 1);
 vec3 last_cell = march.last_cell.xyz;
 int brick_rows = int(last_cell.y) / 8 + 1;
 mat3 from_space = mat3(march.from_space[0].xyz, march.from_space[1].xyz, march.from_space[2].xyz);

@@ -74,7 +74,7 @@ impl Bench {
     pub fn new(gpu: &Gpu, patience: Duration) -> Result<Self> {
         let f64 = gpu.abilities().f64.then(|| multiply_add_rate(gpu, true)).transpose()?;
         Ok(Self {
-            renderer: Renderer::new(gpu),
+            renderer: Renderer::new(gpu)?,
             multiply_adds: MultiplyAdds { f32: multiply_add_rate(gpu, false)?, f64 },
             patience,
         })
@@ -116,6 +116,7 @@ impl Bench {
             frame_ms: variants[0].median_ms(),
             frame_spread_ms: spread(&variants[0].wall_ms),
             gpu_ms: median(&gpu_ms),
+            device_busy: (gpu_ms.iter().sum::<f64>() / variants[0].wall_ms.iter().sum::<f64>()).min(1.0),
             passes: variants[0].mean_passes(),
             throughput,
             baseline_frame_ms: variants.iter().find(|variant| variant.plain).map(Variant::median_ms),
@@ -197,11 +198,11 @@ impl Bench {
 
     fn time_one_frame(&mut self, variants: &mut [Variant]) -> Result<()> {
         for variant in variants {
-            self.renderer.gpu().take_pass_times();
+            self.renderer.gpu().take_usage();
             let start = Instant::now();
             self.draw(&variant.scenes[variant.wall_ms.len() % variant.scenes.len()], variant.plain)?;
             variant.wall_ms.push(milliseconds(start.elapsed()));
-            variant.passes.push(self.renderer.gpu().take_pass_times());
+            variant.passes.push(self.renderer.gpu().take_usage().passes);
         }
         Ok(())
     }
@@ -214,7 +215,7 @@ impl Bench {
         for region in Region::tiles(scene.size) {
             status = self.renderer.draw(Frame { scene, region, purpose: Purpose::Picture }, |_| Ok(()))?;
         }
-        Ok(status)
+        self.renderer.gpu().finish().map(|()| status)
     }
 }
 

@@ -1,4 +1,4 @@
-//! What the benchmark prints as JSON. Keys are only ever added; docs/benchmark.md defines them.
+//! What the benchmark prints as JSON. Keys are only ever added; docs/profiling.md defines them.
 
 use serde::Serialize;
 
@@ -43,6 +43,8 @@ pub struct Case {
     pub frame_ms: f64,
     pub frame_spread_ms: f64,
     pub gpu_ms: f64,
+    /// The share of the timed frames' wall time in which the device had work.
+    pub device_busy: f64,
     pub passes: Vec<Pass>,
     #[serde(flatten)]
     pub throughput: Throughput,

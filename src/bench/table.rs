@@ -23,6 +23,7 @@ impl Display for Report {
             "frame ms",
             "spread",
             "GPU ms",
+            "busy",
             "executed/s",
             "skipped",
             "rate/plain",
@@ -80,7 +81,7 @@ fn giga(count: f64) -> String {
     format!("{:.2} G", count / 1e9)
 }
 
-fn cells(case: &Case) -> [String; 9] {
+fn cells(case: &Case) -> [String; 10] {
     let (rate, skipped, shallow) = match &case.throughput {
         Throughput::Fractal { iterations_per_s, executed_iterations, skipped_iterations, shallow } => {
             let share = *skipped_iterations as f64 / (executed_iterations + skipped_iterations) as f64;
@@ -96,6 +97,7 @@ fn cells(case: &Case) -> [String; 9] {
         format!("{:.1}", case.frame_ms),
         format!("{:.1}", case.frame_spread_ms),
         format!("{:.1}", case.gpu_ms),
+        percent(Some(case.device_busy)),
         giga(rate),
         percent(skipped),
         times(shallow.map(|shallow| rate / shallow.baseline_iterations_per_s)),

@@ -57,6 +57,12 @@ pub struct Common {
     /// Reports the GPU time of each pass
     #[arg(long)]
     pub timings: bool,
+    /// Writes what the host's threads and the device did on one time line, which Perfetto opens
+    #[arg(long, value_name = "FILE.json")]
+    pub trace: Option<PathBuf>,
+    /// Draws each pixel's work, in steps or samples, as a heat map
+    #[arg(long)]
+    pub show_cost: bool,
     #[command(flatten)]
     pub settings: Settings,
 }

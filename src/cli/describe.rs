@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::arguments::Info;
-use super::load;
+use super::load::load;
 use super::terminal::{print, print_json};
 use crate::error::Result;
 use crate::formats::Settings;

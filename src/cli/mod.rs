@@ -2,8 +2,10 @@
 
 mod arguments;
 mod describe;
+mod load;
 mod terminal;
 
+use std::io::BufWriter;
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -11,26 +13,26 @@ use std::time::Duration;
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Animate, Arguments, Bench, Command, Common, Render};
+use self::load::load;
 use self::terminal::{Bar, print, print_json};
-use crate::error::{Error, Result};
-use crate::formats::{self, Settings};
+use crate::error::{Error, InFile, Result};
+use crate::formats::Settings;
 use crate::gpu::{Capture, Gpu, GpuRequest};
 use crate::output::animation::{Animation, Destination};
 use crate::output::{self, Format, PendingFile};
-use crate::progress::Task;
 use crate::render::Renderer;
 use crate::scene::Scene;
 use crate::text::say;
-use crate::{bench, viewer};
+use crate::{bench, trace, viewer};
 
 pub fn run() -> ExitCode {
     crate::formats::quieten_decoder_panics();
     let arguments = Arguments::parse();
     let outcome = match arguments.command.unwrap_or(Command::View(arguments.view)) {
-        Command::View(common) => view(&common),
-        Command::Render(arguments) => render(&arguments),
-        Command::Animate(arguments) => animate(&arguments),
-        Command::Bench(arguments) => benchmark(&arguments),
+        Command::View(common) => traced(&common, || view(&common)),
+        Command::Render(arguments) => traced(&arguments.common, || render(&arguments)),
+        Command::Animate(arguments) => traced(&arguments.common, || animate(&arguments)),
+        Command::Bench(arguments) => traced(&arguments.common, || benchmark(&arguments)),
         Command::Info(arguments) => describe::input(&arguments),
         Command::Devices { json } => describe::devices(json),
         Command::Completions { shell } => {
@@ -44,19 +46,19 @@ pub fn run() -> ExitCode {
     ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
 }
 
-/// With a progress bar, and with its notes told.
-fn load(input: &Path, settings: &Settings) -> Result<formats::Opened> {
-    let (input, settings, bar) = (input.to_owned(), settings.clone(), Bar::new());
-    let task = Task::start("loader", move |progress| formats::open(&input, &settings, progress))?;
-    let opened = loop {
-        match task.wait(Duration::from_millis(100)) {
-            Some(opened) => break opened?,
-            None => bar.show("reading", task.progress.fraction())?,
-        }
-    };
-    drop(bar);
-    opened.notes.iter().for_each(|note| say(&format!("warning: {note}")));
-    Ok(opened)
+/// Runs a command, and writes its trace if one is wanted. That is written after a failure or Ctrl+C too.
+fn traced(common: &Common, command: impl FnOnce() -> Result<()>) -> Result<()> {
+    let Some(path) = &common.trace else { return command() };
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
+        return Err(Error::Usage(format!("the trace {} must end in .json", path.display())));
+    }
+    // It is made again later, so that a program that is killed meanwhile leaves nothing.
+    drop(PendingFile::create(path)?);
+    trace::start();
+    let outcome = command();
+    let written = PendingFile::create(path)
+        .and_then(|mut file| trace::write(BufWriter::new(&mut file)).in_file(path).and_then(|()| file.commit()));
+    outcome.and(written)
 }
 
 impl Common {
@@ -75,11 +77,16 @@ impl Common {
     /// Opens the device. If a capture is wanted, one whole frame of `scene` is drawn for it first.
     fn renderer(&self, scene: &Scene) -> Result<Renderer> {
         let gpu = Gpu::open(&self.request())?;
+        let new = || {
+            let mut renderer = Renderer::new(&gpu)?;
+            renderer.instruments.show_cost = self.show_cost;
+            Ok(renderer)
+        };
         if let Some(path) = &self.capture {
-            Renderer::new(&gpu).capture(scene, path)?;
-            gpu.take_pass_times();
+            new().and_then(|mut renderer| renderer.capture(scene, path))?;
+            gpu.take_usage();
         }
-        Ok(Renderer::new(&gpu))
+        new()
     }
 
     fn report_timings(&self, renderer: &Renderer) {
@@ -90,7 +97,9 @@ impl Common {
             } else {
                 "This device has no timestamps. Wall time by pass:"
             });
-            gpu.take_pass_times().iter().for_each(|pass| say(&format!("  {pass}")));
+            let usage = gpu.take_usage();
+            usage.passes.iter().for_each(|pass| say(&format!("  {pass}")));
+            say(&format!("The queue was empty before {} of {} submissions", usage.stalls, usage.submissions));
         }
     }
 }
@@ -102,7 +111,12 @@ fn view(common: &Common) -> Result<()> {
     viewer::run(
         common.input().to_owned(),
         common.settings.clone(),
-        viewer::Options { request: common.request(), capture: common.capture.clone(), timings: common.timings },
+        viewer::Options {
+            request: common.request(),
+            capture: common.capture.clone(),
+            timings: common.timings,
+            show_cost: common.show_cost,
+        },
     )
 }
 
@@ -110,6 +124,9 @@ fn render(arguments: &Render) -> Result<()> {
     let Render { output, depth, common } = arguments;
     terminal::catch_interrupts();
     let (format, file) = (Format::of(output, *depth)?, PendingFile::create(output)?);
+    if common.show_cost && !format.is_picture() {
+        return Err(Error::Usage("--show-cost draws a picture. Write a .png, a .jpg or an .exr".into()));
+    }
     let (scene, mut renderer, mut bar) = (common.scene()?, None, Bar::new());
     let slot = &mut renderer;
     let open = || common.renderer(&scene).map(|opened| { slot }.insert(opened));
@@ -122,8 +139,11 @@ fn render(arguments: &Render) -> Result<()> {
 fn animate(arguments: &Animate) -> Result<()> {
     let Animate { output, animation, frames, fps, julia_path, keyframes, shard, common } = arguments;
     terminal::catch_interrupts();
+    if common.show_cost && *keyframes {
+        return Err(Error::Usage("--show-cost needs every frame to be drawn. Leave out --keyframes".into()));
+    }
     let animation = Animation::new(common.scene()?, *animation, *frames, *fps, julia_path.clone(), *keyframes)?;
-    let destination = Destination::open(output, &animation, *shard)?;
+    let destination = Destination::open(output, &animation, *shard, common.show_cost)?;
     let (mut renderer, mut bar) = (common.renderer(&animation.scene)?, Bar::new());
     let drawn = destination.fill(&animation, &mut renderer, &mut |status, share| bar.watch(status, share))?;
     drop(bar);
@@ -134,6 +154,9 @@ fn animate(arguments: &Animate) -> Result<()> {
 
 fn benchmark(arguments: &Bench) -> Result<()> {
     let Bench { json, compare, latency, common } = arguments;
+    if common.show_cost {
+        return Err(Error::Usage("counting would slow what bench times. Use --show-cost with render or view".into()));
+    }
     let earlier = compare.as_deref().map(bench::read_cases).transpose()?;
     let cases = match &common.input {
         Some(input) => vec![(input.file_name().unwrap_or_default().to_string_lossy().into_owned(), common.scene()?)],

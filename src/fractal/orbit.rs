@@ -11,8 +11,6 @@ use crate::error::Result;
 
 /// Bits kept below the distance between neighbouring pixels' orbits.
 pub const GUARD_BITS: i32 = 80;
-/// Above this, a step's two products are worth a thread each.
-const PARALLEL_BITS: usize = 10_000;
 /// How often progress is reported.
 const REPORT_STEPS: usize = 64;
 
@@ -84,9 +82,8 @@ impl Fixed {
     /// z^2 + c, at the precision of `c`.
     fn step(&self, c: &Self) -> Self {
         let re =
-            || rescale((&self.re + &self.im) * (&self.re - &self.im), 2 * self.fraction_bits, c.fraction_bits) + &c.re;
-        let im = || rescale(&self.re * &self.im, 2 * self.fraction_bits - 1, c.fraction_bits) + &c.im;
-        let (re, im) = if self.fraction_bits > PARALLEL_BITS { rayon::join(re, im) } else { (re(), im()) };
+            rescale((&self.re + &self.im) * (&self.re - &self.im), 2 * self.fraction_bits, c.fraction_bits) + &c.re;
+        let im = rescale(&self.re * &self.im, 2 * self.fraction_bits - 1, c.fraction_bits) + &c.im;
         Self { re, im, fraction_bits: c.fraction_bits }
     }
 

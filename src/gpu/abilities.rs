@@ -3,8 +3,8 @@
 use ash::vk;
 use serde::Serialize;
 
+use super::format::Format;
 use super::instance::{INSTALL_A_DRIVER, Instance};
-use super::resource::Format;
 use crate::error::{Error, Result};
 
 /// In order of preference.
@@ -52,6 +52,8 @@ pub(super) struct Adapter {
     pub queue_family: u32,
     pub timestamp_bits: u32,
     pub nanoseconds_per_tick: f32,
+    /// Differs between any two devices or drivers that could not share compiled pipelines. Fit for a file's name.
+    pub fingerprint: String,
 }
 
 /// Every usable device.
@@ -149,6 +151,13 @@ fn examine(instance: &ash::Instance, raw: vk::PhysicalDevice, index: usize) -> O
         queue_family: queue_family as u32,
         timestamp_bits,
         nanoseconds_per_tick: properties.limits.timestamp_period,
+        fingerprint: format!(
+            "{:x}-{:x}-{:x}-{:032x}",
+            properties.vendor_id,
+            properties.device_id,
+            properties.driver_version,
+            u128::from_be_bytes(properties.pipeline_cache_uuid)
+        ),
     })
 }
 

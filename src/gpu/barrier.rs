@@ -2,13 +2,13 @@
 
 use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
 
-use super::resource::WHOLE_IMAGE;
+use super::format::WHOLE_IMAGE;
 
 #[derive(Clone, Copy)]
 pub(super) enum Use {
     /// Contents that do not matter.
     Discarded,
-    /// Any dispatch or copy.
+    /// Any dispatch, with its indirect arguments, or any copy.
     Work,
     /// An image while it is copied, blitted or cleared.
     CopySource,
@@ -29,8 +29,12 @@ impl Use {
         match self {
             Self::Discarded => (Stage::TOP_OF_PIPE, Access::empty(), Layout::UNDEFINED),
             Self::Work => (
-                Stage::COMPUTE_SHADER | Stage::TRANSFER,
-                Access::SHADER_READ | Access::SHADER_WRITE | Access::TRANSFER_READ | Access::TRANSFER_WRITE,
+                Stage::DRAW_INDIRECT | Stage::COMPUTE_SHADER | Stage::TRANSFER,
+                Access::INDIRECT_COMMAND_READ
+                    | Access::SHADER_READ
+                    | Access::SHADER_WRITE
+                    | Access::TRANSFER_READ
+                    | Access::TRANSFER_WRITE,
                 Layout::GENERAL,
             ),
             Self::CopySource => (Stage::TRANSFER, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),

@@ -2,19 +2,20 @@
 
 use std::ffi::CString;
 use std::mem::ManuallyDrop;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use ash::{ext, khr, vk};
+use etcetera::BaseStrategy;
 use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 use winit::raw_window_handle::RawDisplayHandle;
 
-use super::abilities::{self, Abilities, Adapter, DeviceKind, Identity};
+use super::abilities::{self, Adapter, DeviceKind, Identity};
 use super::instance::{Instance, offers};
-use super::lock;
 use super::simulation::Simulation;
-use super::submitter::Submitter;
 use crate::error::Result;
+use crate::lock::lock;
 
 /// What to open.
 #[derive(Clone, Debug, Default)]
@@ -27,29 +28,25 @@ pub struct GpuRequest {
     pub validate: bool,
     /// Weaknesses and faults to simulate, as in `DEEPGLASS_SIMULATE`.
     pub simulate: String,
+    /// Where to keep compiled pipelines between runs.
+    pub cache_folder: Option<PathBuf>,
 }
 
 impl GpuRequest {
-    /// Heeds `DEEPGLASS_VALIDATE` and `DEEPGLASS_SIMULATE`.
+    /// Heeds `DEEPGLASS_VALIDATE`, `DEEPGLASS_SIMULATE` and `DEEPGLASS_CACHE`.
     pub fn from_environment(device: Option<String>) -> Self {
         let variable = |name| std::env::var(name).unwrap_or_default();
         let validate = !matches!(variable("DEEPGLASS_VALIDATE").as_str(), "" | "0");
-        Self { device, display: None, validate, simulate: variable("DEEPGLASS_SIMULATE") }
+        let usual_cache = || etcetera::choose_base_strategy().ok().map(|folders| folders.cache_dir().join("deepglass"));
+        let cache_folder = std::env::var_os("DEEPGLASS_CACHE").filter(|folder| !folder.is_empty());
+        let cache_folder = cache_folder.map(PathBuf::from).or_else(usual_cache);
+        Self { device, display: None, validate, simulate: variable("DEEPGLASS_SIMULATE"), cache_folder }
     }
-}
-
-/// A shared handle on one open device.
-#[derive(Clone)]
-pub struct Gpu(pub(super) Arc<Shared>);
-
-pub(super) struct Shared {
-    /// Locked for the whole of a submission, which also guards the queue.
-    pub submitter: Mutex<Submitter>,
-    pub device: Device,
 }
 
 pub(super) struct Device {
     pub raw: ash::Device,
+    /// Only for whoever has locked the `Queue`.
     pub queue: vk::Queue,
     pub adapter: Adapter,
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
@@ -59,36 +56,8 @@ pub(super) struct Device {
     pub instance: Instance,
 }
 
-impl Gpu {
-    pub fn open(request: &GpuRequest) -> Result<Self> {
-        let device = Device::open(request)?;
-        // Built in place, so that a failure part of the way is cleaned up by `Drop`.
-        let gpu = Self(Arc::new(Shared { submitter: Mutex::default(), device }));
-        lock(&gpu.0.submitter).create(gpu.device())?;
-        Ok(gpu)
-    }
-
-    /// A validated device, with the given simulation. A machine without one fails the test.
-    #[cfg(test)]
-    pub fn for_test(simulate: &str) -> Self {
-        Self::open(&GpuRequest { validate: true, simulate: simulate.into(), ..GpuRequest::default() }).unwrap()
-    }
-
-    pub fn identity(&self) -> &Identity {
-        &self.device().adapter.identity
-    }
-
-    pub fn abilities(&self) -> &Abilities {
-        &self.device().adapter.abilities
-    }
-
-    pub(super) fn device(&self) -> &Device {
-        &self.0.device
-    }
-}
-
 impl Device {
-    fn open(request: &GpuRequest) -> Result<Self> {
+    pub fn open(request: &GpuRequest) -> Result<Self> {
         let simulation: Simulation = request.simulate.parse()?;
         let instance = Instance::new(request.display, request.validate)?;
         let mut adapters = abilities::adapters(&instance)?;
@@ -148,18 +117,12 @@ impl Device {
     }
 }
 
-impl Drop for Shared {
-    fn drop(&mut self) {
-        lock(&self.submitter).destroy(&self.device);
-    }
-}
-
 impl Drop for Device {
     fn drop(&mut self) {
         for allocation in lock(&self.allocator).generate_report().allocations {
             self.instance.report_leak(&allocation.name);
         }
-        // SAFETY: every resource holds a `Gpu`, so all are gone, and every submission has been waited for. The
+        // SAFETY: every resource and every batch holds the device, so all are gone, and no work is left. The
         // allocator is not used again.
         unsafe {
             ManuallyDrop::drop(&mut self.allocator);

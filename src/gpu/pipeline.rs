@@ -2,12 +2,17 @@
 
 use std::collections::HashMap;
 use std::io::Cursor;
+use std::path::Path;
+use std::sync::Arc;
 
 use ash::vk;
 
 use super::device::Device;
-use super::shaders::Shader;
+use super::format::Filter;
+use super::interface::{Constant, Shader};
+use super::pipeline_cache::PipelineCache;
 use crate::error::{Error, Result};
+use crate::trace;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pipeline {
@@ -16,39 +21,76 @@ pub(super) struct Pipeline {
     pub set_layout: vk::DescriptorSetLayout,
 }
 
-/// Specialization constants by name. Booleans are 0 or 1.
-pub(super) type Constants<'a> = &'a [(&'static str, u32)];
-
-#[derive(Default)]
-pub(super) struct Pipelines(HashMap<String, Pipeline>);
+/// It must outlive every batch that uses it.
+pub(super) struct Pipelines {
+    device: Arc<Device>,
+    cache: PipelineCache,
+    made: HashMap<(&'static str, Vec<Constant>), Pipeline>,
+    /// Indexed by [`Filter`].
+    pub samplers: Vec<vk::Sampler>,
+}
 
 impl Pipelines {
-    /// The pipeline, and whether it had to be made.
-    pub fn get(&mut self, device: &Device, shader: &Shader, constants: Constants) -> Result<(Pipeline, bool)> {
-        let name = constants.iter().fold(shader.name.to_owned(), |name, (key, value)| format!("{name} {key}={value}"));
-        if let Some(&pipeline) = self.0.get(&name) {
-            return Ok((pipeline, false));
+    pub fn new(device: &Arc<Device>, cache_folder: Option<&Path>) -> Result<Self> {
+        let cache = PipelineCache::open(device, cache_folder)?;
+        let mut pipelines = Self { device: device.clone(), cache, made: HashMap::new(), samplers: Vec::new() };
+        for filter in [Filter::Nearest, Filter::Linear] {
+            // SAFETY: a plain creation call, which needs no feature.
+            let sampler = unsafe { device.raw.create_sampler(&describe_sampler(filter), None) }?;
+            pipelines.samplers.push(device.name(sampler, &format!("{filter:?} sampler")));
         }
-        let mut pipeline = Pipeline::default();
-        pipeline.create(device, &name, shader, constants).inspect_err(|_| pipeline.destroy(device))?;
-        self.0.insert(name, pipeline);
-        Ok((pipeline, true))
+        Ok(pipelines)
     }
 
-    pub fn destroy(&mut self, device: &Device) {
-        self.0.drain().for_each(|(_, pipeline)| pipeline.destroy(device));
+    /// The pipeline, and whether it had to be made.
+    pub fn get(&mut self, shader: &Shader, constants: Vec<Constant>) -> Result<(Pipeline, bool)> {
+        let key = (shader.name, constants);
+        if let Some(&pipeline) = self.made.get(&key) {
+            return Ok((pipeline, false));
+        }
+        let (_span, mut pipeline) = (trace::span("make pipeline"), Pipeline::default());
+        pipeline
+            .create(&self.device, self.cache.raw, shader, &key.1)
+            .inspect_err(|_| pipeline.destroy(&self.device))?;
+        self.made.insert(key, pipeline);
+        Ok((pipeline, true))
     }
 }
 
+impl Drop for Pipelines {
+    fn drop(&mut self) {
+        self.made.values().for_each(|pipeline| pipeline.destroy(&self.device));
+        // SAFETY: no batch is left that could use them.
+        self.samplers.iter().for_each(|&sampler| unsafe { self.device.raw.destroy_sampler(sampler, None) });
+    }
+}
+
+fn describe_sampler(filter: Filter) -> vk::SamplerCreateInfo<'static> {
+    let filter = if filter == Filter::Linear { vk::Filter::LINEAR } else { vk::Filter::NEAREST };
+    let edges = vk::SamplerAddressMode::CLAMP_TO_EDGE;
+    let info = vk::SamplerCreateInfo::default().mag_filter(filter).min_filter(filter);
+    info.address_mode_u(edges).address_mode_v(edges).address_mode_w(edges)
+}
+
 impl Pipeline {
-    fn create(&mut self, device: &Device, name: &str, shader: &Shader, constants: Constants) -> Result<()> {
+    fn create(
+        &mut self,
+        device: &Device,
+        cache: vk::PipelineCache,
+        shader: &Shader,
+        constants: &[Constant],
+    ) -> Result<()> {
+        let name =
+            &constants.iter().fold(shader.name.to_owned(), |name, (_, key, value)| format!("{name} {key}={value}"));
         assert!(device.adapter.abilities.f64 || !shader.name.ends_with("_f64"), "{name} needs doubles");
         let stage_flags = vk::ShaderStageFlags::COMPUTE;
-        let slots: Vec<_> = (shader.slots.iter().zip(0..))
-            .map(|(slot, index)| {
+        let slots: Vec<_> = shader
+            .slots
+            .iter()
+            .map(|&(binding, kind)| {
                 vk::DescriptorSetLayoutBinding::default()
-                    .binding(index)
-                    .descriptor_type(slot.kind)
+                    .binding(binding)
+                    .descriptor_type(kind)
                     .descriptor_count(1)
                     .stage_flags(stage_flags)
             })
@@ -59,13 +101,9 @@ impl Pipeline {
             size: shader.push_bytes as u32,
         });
         let entries: Vec<_> = (constants.iter().zip(0..))
-            .map(|((wanted, _), index)| {
-                let found = shader.constants.iter().find(|(known, _)| known == wanted);
-                let &(_, constant_id) = found.unwrap_or_else(|| panic!("{} has no constant {wanted}", shader.name));
-                vk::SpecializationMapEntry { constant_id, offset: 4 * index, size: 4 }
-            })
+            .map(|(&(constant_id, ..), index)| vk::SpecializationMapEntry { constant_id, offset: 4 * index, size: 4 })
             .collect();
-        let values: Vec<u32> = constants.iter().map(|&(_, value)| value).collect();
+        let values: Vec<u32> = constants.iter().map(|&(.., value)| value).collect();
         let specialization =
             vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&values));
         let code =
@@ -88,7 +126,7 @@ impl Pipeline {
                 .name(c"main")
                 .specialization_info(&specialization);
             let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(self.layout);
-            let made = device.raw.create_compute_pipelines(vk::PipelineCache::null(), &[info], None);
+            let made = device.raw.create_compute_pipelines(cache, &[info], None);
             device.raw.destroy_shader_module(module, None);
             self.raw = device.name(made.map_err(|(_, error)| error)?[0], name);
         }

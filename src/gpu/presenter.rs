@@ -1,6 +1,7 @@
 //! Blits a picture to a window, and draws egui's shapes over it.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use ash::vk;
 use egui_ash_renderer::allocator::GpuAllocator;
@@ -8,16 +9,23 @@ use egui_ash_renderer::{Options, RenderMode, Renderer, RendererError};
 use winit::window::Window;
 
 use super::barrier::{self, Use};
-use super::device::Gpu;
-use super::lock;
-use super::resource::{FIRST_LAYER, Format, Image};
-use super::swapchain::Swapchain;
+use super::format::{FIRST_LAYER, Format};
+use super::handle::Gpu;
+use super::in_flight::Submission;
+use super::resource::Image;
+use super::swapchain::{FRAMES_IN_FLIGHT, Swapchain, Target};
 use crate::error::{Error, Result};
+use crate::trace;
 
 pub struct Presenter {
     /// Before the swapchain, whose render pass it uses.
     painter: Renderer<GpuAllocator>,
+    /// For the painter's own uploads.
+    pool: vk::CommandPool,
     swapchain: Swapchain,
+    /// Frames take turns with the swapchain's semaphores and the painter's buffers.
+    frames: [Option<Submission>; FRAMES_IN_FLIGHT],
+    turn: usize,
     gpu: Gpu,
 }
 
@@ -32,13 +40,16 @@ impl From<RendererError> for Error {
 }
 
 impl Presenter {
-    /// `gpu` must have been opened for the window's display.
     pub fn new(gpu: &Gpu, window: Arc<Window>) -> Result<Self> {
         let (device, swapchain) = (gpu.device(), Swapchain::new(gpu, window)?);
-        let options = Options { in_flight_frames: 1, srgb_framebuffer: swapchain.encodes(), ..Options::default() };
+        let options =
+            Options { in_flight_frames: FRAMES_IN_FLIGHT, srgb_framebuffer: swapchain.encodes(), ..Options::default() };
         let mode = RenderMode::RenderPass(swapchain.render_pass);
         let painter = Renderer::with_gpu_allocator(Arc::clone(&device.allocator), device.raw.clone(), mode, options)?;
-        Ok(Self { painter, swapchain, gpu: gpu.clone() })
+        let info = vk::CommandPoolCreateInfo::default().queue_family_index(device.adapter.queue_family);
+        // SAFETY: a plain creation call.
+        let pool = device.name(unsafe { device.raw.create_command_pool(&info, None) }?, "panel uploads");
+        Ok(Self { painter, pool, swapchain, frames: Default::default(), turn: 0, gpu: gpu.clone() })
     }
 
     /// What `present` takes: linear floats if the blit encodes, and else bytes that are encoded already.
@@ -46,7 +57,7 @@ impl Presenter {
         if self.swapchain.encodes() { Format::Rgba16Float } else { Format::Rgba8Unorm }
     }
 
-    /// Returns whether the frame was shown. If not, the window is minimised or has just changed.
+    /// Returns whether the frame is on its way. If not, the window is minimised or has just changed.
     pub fn present(
         &mut self,
         picture: &Image,
@@ -54,59 +65,94 @@ impl Presenter {
         mut textures: egui::TexturesDelta,
         pixels_per_point: f32,
     ) -> Result<bool> {
+        let _span = trace::span("present");
         let (changed, freed) = (std::mem::take(&mut textures.set), std::mem::take(&mut textures.free));
         for (id, deltas) in changed {
-            let submitter = lock(&self.gpu.0.submitter);
-            deltas
-                .iter()
-                .try_for_each(|delta| self.painter.set_texture(self.gpu.device().queue, submitter.pool, id, delta))?;
+            self.wait_for_frames()?;
+            let (_lock, queue) = (self.gpu.queue(), self.gpu.device().queue);
+            deltas.iter().try_for_each(|delta| self.painter.set_texture(queue, self.pool, id, delta))?;
         }
         let shown = self.draw(picture, shapes, pixels_per_point)?;
-        freed.into_iter().try_for_each(|id| self.painter.free_texture(id))?;
+        for id in freed {
+            self.wait_for_frames()?;
+            self.painter.free_texture(id)?;
+        }
         Ok(shown)
     }
 
+    /// Returns once every frame so far has been drawn.
+    pub fn wait_for_frames(&self) -> Result<()> {
+        self.frames.iter().flatten().try_for_each(|frame| self.gpu.wait(frame, Duration::MAX).map(drop))
+    }
+
     fn draw(&mut self, picture: &Image, shapes: &[egui::ClippedPrimitive], pixels_per_point: f32) -> Result<bool> {
-        let Some((index, target)) = self.swapchain.acquire()? else { return Ok(false) };
-        let (extent, size) = (self.swapchain.extent, picture.size());
-        let corners = |x: u32, y: u32| [vk::Offset3D::default(), vk::Offset3D { x: x as i32, y: y as i32, z: 1 }];
-        let blit = vk::ImageBlit {
-            src_subresource: FIRST_LAYER,
-            src_offsets: corners(size.x, size.y),
-            dst_subresource: FIRST_LAYER,
-            dst_offsets: corners(extent.width, extent.height),
-        };
+        self.frames[self.turn].iter().try_for_each(|frame| self.gpu.wait(frame, Duration::MAX).map(drop))?;
+        // SAFETY: the last frame of this turn has just been waited for.
+        let Some((index, target, acquired)) = unsafe { self.swapchain.acquire(self.turn) }? else { return Ok(false) };
+        let (gpu, extent) = (self.gpu.clone(), self.swapchain.extent);
         let begin =
             vk::RenderPassBeginInfo::default().render_pass(self.swapchain.render_pass).framebuffer(target.framebuffer);
-        let filter =
-            if size.to_array() == [extent.width, extent.height] { vk::Filter::NEAREST } else { vk::Filter::LINEAR };
         let mut painted = Ok(());
-        self.gpu.run(|commands| {
-            commands.semaphores = Some([self.swapchain.acquired, target.drawn]);
-            // SAFETY: the window's image is ours once the semaphore is signalled, and both regions are whole images.
-            commands.image_pass("blit to window", picture, Use::CopySource, |device, raw, layout| unsafe {
-                barrier::record(device, raw, Some(target.image), Use::Acquired, Use::CopyTarget);
-                device.cmd_blit_image(
-                    raw,
-                    picture.raw,
-                    layout,
-                    target.image,
-                    Use::CopyTarget.layout(),
-                    &[blit],
-                    filter,
-                );
-            });
-            // SAFETY: the framebuffer is of this pass and extent, and the painter's last frame has finished.
-            commands.pass("panel", |device, raw| unsafe {
-                barrier::record(device, raw, Some(target.image), Use::CopyTarget, Use::Attachment);
-                device.cmd_begin_render_pass(raw, &begin.render_area(extent.into()), vk::SubpassContents::INLINE);
-                painted = self.painter.cmd_draw(raw, extent, pixels_per_point, shapes);
-                device.cmd_end_render_pass(raw);
-                barrier::record(device, raw, Some(target.image), Use::Attachment, Use::Present);
-            });
-            Ok(())
-        })?;
+
+        // The frame has a batch of its own, so that nothing else waits for the window's image.
+        let mut queue = gpu.queue();
+        queue.flush()?;
+        let batch = queue.recording()?.batch;
+        // SAFETY: the window's image is ours once the semaphore is signalled.
+        batch.image_pass("blit to window", picture, Use::CopySource, |device, raw, image, layout| unsafe {
+            blit(device, raw, (image, layout), picture.size().into(), target, extent)
+        });
+        // SAFETY: the framebuffer is of this pass and extent, and the painter's buffers of this turn are free.
+        batch.pass("panel", false, |device, raw| unsafe {
+            barrier::record(device, raw, Some(target.image), Use::CopyTarget, Use::Attachment);
+            device.cmd_begin_render_pass(raw, &begin.render_area(extent.into()), vk::SubpassContents::INLINE);
+            painted = self.painter.cmd_draw(raw, extent, pixels_per_point, shapes);
+            device.cmd_end_render_pass(raw);
+            barrier::record(device, raw, Some(target.image), Use::Attachment, Use::Present);
+        });
+        self.frames[self.turn] = Some(queue.submit(Some([acquired, target.drawn]))?);
+        drop(queue);
+        self.turn = (self.turn + 1) % FRAMES_IN_FLIGHT;
         painted?;
         self.swapchain.present(index)
+    }
+}
+
+/// Stretches a whole picture over a whole image of the window.
+///
+/// # Safety
+/// `commands` must be recording, the picture must be in that layout, and the target must have just been acquired.
+unsafe fn blit(
+    device: &ash::Device,
+    commands: vk::CommandBuffer,
+    (picture, layout): (vk::Image, vk::ImageLayout),
+    size: [u32; 2],
+    target: Target,
+    vk::Extent2D { width, height }: vk::Extent2D,
+) {
+    let corners = |[x, y]: [u32; 2]| [vk::Offset3D::default(), vk::Offset3D { x: x as i32, y: y as i32, z: 1 }];
+    let region = vk::ImageBlit {
+        src_subresource: FIRST_LAYER,
+        src_offsets: corners(size),
+        dst_subresource: FIRST_LAYER,
+        dst_offsets: corners([width, height]),
+    };
+    let filter = if size == [width, height] { vk::Filter::NEAREST } else { vk::Filter::LINEAR };
+    // SAFETY: the caller's promises, and both regions are whole images.
+    unsafe {
+        barrier::record(device, commands, Some(target.image), Use::Acquired, Use::CopyTarget);
+        device.cmd_blit_image(commands, picture, layout, target.image, Use::CopyTarget.layout(), &[region], filter);
+    }
+}
+
+impl Drop for Presenter {
+    fn drop(&mut self) {
+        // After a failure `wait_for_frames` may refuse, and the painter's buffers go next.
+        let (device, _lock) = (&self.gpu.device().raw, self.gpu.queue());
+        // SAFETY: the lock guards the queue, and once the device is idle, or lost, nothing uses the pool.
+        unsafe {
+            let _ = device.device_wait_idle();
+            device.destroy_command_pool(self.pool, None);
+        }
     }
 }

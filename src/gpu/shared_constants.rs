@@ -13,6 +13,20 @@ macro_rules! shared {
 shared! {
     /// A work group covers a square of this many pixels a side.
     TILE_SIDE = 8;
+    GROUP_SIZE = TILE_SIDE * TILE_SIDE;
+
+    /// Sets up the next dispatch of a stage's kernel.
+    PLAN_ISSUE = 0;
+    /// Sets up the painting of what has ended, and moves to the next stage if that is all.
+    PLAN_COLLECT = 1;
+    /// Sets up the painting of all that has started, or the closing pass if the stage has not been reached.
+    PLAN_PEEK = 2;
+    /// Goes back to a stage if it has been passed, and marks it as unpainted.
+    PLAN_REPAINT = 3;
+    /// Of the image that holds listed samples' records.
+    RECORDS_WIDTH = 2048;
+    /// Marks a listed pixel that a filament may cross.
+    LISTED_NEAR_EDGE = 1 << 31;
 
     /// Direct steps that a sample may take in one dispatch. Far below the 65,535 passes at which lavapipe ends loops.
     STEPS_PER_SLICE = 4096;
@@ -53,6 +67,8 @@ shared! {
     /// A triangle that further levels will divide. For Koch's snowflake, its low bits say which edges are the figure's.
     CELL_OPEN = 1 << 31;
 
+    /// Four to each of the 1,024 colours that other programs' palettes may have.
+    PALETTE_TEXELS = 4096;
     METHOD_COUNT = 0;
     METHOD_SMOOTH = 1;
     METHOD_DISTANCE = 2;
@@ -61,6 +77,9 @@ shared! {
     SPREAD_LOG = 2;
     TONE_NEAR_EDGE = 1 << 24;
     TONE_INSIDE = 1 << 25;
+
+    /// The colours of the cost map.
+    HEAT_TEXELS = 256;
 
     MODE_XRAY = 0;
     MODE_MIP = 1;

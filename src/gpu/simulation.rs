@@ -26,7 +26,7 @@ pub(super) struct Simulation {
 pub(super) struct Countdown(Option<AtomicU64>);
 
 impl Countdown {
-    pub fn take(&self, failure: Error) -> Result<()> {
+    pub fn take<E>(&self, failure: E) -> Result<(), E> {
         match &self.0 {
             Some(left) if left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err() => Err(failure),
             _ => Ok(()),

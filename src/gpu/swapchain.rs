@@ -7,10 +7,11 @@ use glam::UVec2;
 use winit::raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use winit::window::Window;
 
-use super::device::Gpu;
-use super::lock;
-use super::resource::WHOLE_IMAGE;
+use super::format::WHOLE_IMAGE;
+use super::handle::Gpu;
 use crate::error::{Error, Result};
+
+pub(super) const FRAMES_IN_FLIGHT: usize = 2;
 
 /// One of the swapchain's images.
 #[derive(Clone, Copy, Default)]
@@ -32,8 +33,8 @@ pub(super) struct Swapchain {
     raw: vk::SwapchainKHR,
     format: vk::SurfaceFormatKHR,
     pub render_pass: vk::RenderPass,
-    /// One is enough, since each frame is waited for.
-    pub acquired: vk::Semaphore,
+    /// One for each frame in flight.
+    acquired: [vk::Semaphore; FRAMES_IN_FLIGHT],
     targets: Vec<Target>,
     pub extent: vk::Extent2D,
     /// The window's size when it was built, unless it has to be built again.
@@ -81,8 +82,10 @@ impl Swapchain {
                 .into_iter()
                 .find(|format| offered.contains(format))
                 .ok_or_else(|| unfit("it has no 8-bit format"))?;
-            new.acquired =
-                device.name(device.raw.create_semaphore(&Default::default(), None)?, "window image acquired");
+            for acquired in &mut new.acquired {
+                *acquired =
+                    device.name(device.raw.create_semaphore(&Default::default(), None)?, "window image acquired");
+            }
         }
         new.render_pass = new.create_render_pass()?;
         Ok(new)
@@ -176,8 +179,12 @@ impl Swapchain {
         Ok(())
     }
 
-    /// The next image, or `None` if the window is minimised or has just changed. It must then be presented.
-    pub fn acquire(&mut self) -> Result<Option<(u32, Target)>> {
+    /// The next image and the semaphore that says when it is ours, or `None` if the window is minimised or has just
+    /// changed. It must then be presented.
+    ///
+    /// # Safety
+    /// The last frame that had this `turn` must have ended.
+    pub unsafe fn acquire(&mut self, turn: usize) -> Result<Option<(u32, Target, vk::Semaphore)>> {
         let size = UVec2::from(<[u32; 2]>::from(self.window.inner_size()));
         if self.built_for.take_if(|built| *built != size).is_some() || self.built_for.is_none() {
             self.rebuild(size)?;
@@ -185,13 +192,14 @@ impl Swapchain {
         if self.built_for.is_none() {
             return Ok(None);
         }
-        // SAFETY: the last frame waited for the semaphore, and has finished.
-        match unsafe { self.swapchains.acquire_next_image(self.raw, u64::MAX, self.acquired, vk::Fence::null()) } {
+        let semaphore = self.acquired[turn];
+        // SAFETY: the last frame that waited for the semaphore has ended, as the caller promises.
+        match unsafe { self.swapchains.acquire_next_image(self.raw, u64::MAX, semaphore, vk::Fence::null()) } {
             Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok(self.built_for.take().and(None)),
             acquired => {
                 let (index, is_suboptimal) = acquired?;
                 self.built_for.take_if(|_| is_suboptimal);
-                Ok(Some((index, self.targets[index as usize])))
+                Ok(Some((index, self.targets[index as usize], semaphore)))
             }
         }
     }
@@ -202,7 +210,7 @@ impl Swapchain {
         let info =
             vk::PresentInfoKHR::default().wait_semaphores(&waits).swapchains(&swapchains).image_indices(&indices);
         self.window.pre_present_notify();
-        let _queue = lock(&self.gpu.0.submitter);
+        let _queue = self.gpu.queue();
         // SAFETY: the image was acquired and its submission signals the semaphore. The lock guards the queue.
         let presented = unsafe { self.swapchains.queue_present(self.gpu.device().queue, &info) };
         self.built_for.take_if(|_| presented != Ok(false));
@@ -210,7 +218,7 @@ impl Swapchain {
     }
 
     fn destroy_targets(&mut self) {
-        let (device, _queue) = (&self.gpu.device().raw, lock(&self.gpu.0.submitter));
+        let (device, _queue) = (&self.gpu.device().raw, self.gpu.queue());
         // SAFETY: once the device is idle, or lost, nothing uses these. Null handles are ignored.
         unsafe {
             let _ = device.device_wait_idle();
@@ -229,7 +237,7 @@ impl Drop for Swapchain {
         // SAFETY: the device is idle, and the swapchain goes before its surface. Null handles are ignored.
         unsafe {
             self.swapchains.destroy_swapchain(self.raw, None);
-            self.gpu.device().raw.destroy_semaphore(self.acquired, None);
+            self.acquired.iter().for_each(|&semaphore| self.gpu.device().raw.destroy_semaphore(semaphore, None));
             self.gpu.device().raw.destroy_render_pass(self.render_pass, None);
             self.surfaces.destroy_surface(self.surface, None);
         }

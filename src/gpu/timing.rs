@@ -1,6 +1,18 @@
-//! Time per labelled pass, from timestamp queries.
+//! Where the device's time went, by labelled pass.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+use super::abilities::Adapter;
+use crate::trace;
+
+/// What the device has done over some stretch of time.
+#[derive(Clone, Debug, Default)]
+pub struct Usage {
+    pub passes: Vec<PassTime>,
+    pub submissions: u64,
+    /// Submissions that were made when all earlier ones were known to have ended, so that the device stood idle.
+    pub stalls: u64,
+}
 
 /// The total for all passes that bore one label.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,8 +39,57 @@ impl PassTime {
     }
 }
 
+/// Turns each finished batch's timestamps into times, or without those, what the host saw of it.
+pub(super) struct Stopwatch {
+    valid_bits: u32,
+    nanoseconds_per_tick: f32,
+    began: Instant,
+    /// When the host saw the last batch end.
+    last_seen: Instant,
+    /// That batch's last stamp, and the same moment on a clock that does not wrap.
+    last_stamp: Option<(u64, Duration)>,
+    pub usage: Usage,
+}
+
+impl Stopwatch {
+    pub fn new(&Adapter { timestamp_bits: valid_bits, nanoseconds_per_tick, .. }: &Adapter) -> Self {
+        let began = Instant::now();
+        Self { valid_bits, nanoseconds_per_tick, began, last_seen: began, last_stamp: None, usage: Usage::default() }
+    }
+
+    /// Returns the batch's time. `passes` are labels, each with whether it is a dispatch.
+    pub fn add(&mut self, submitted: Instant, passes: &[(&'static str, bool)], stamps: &[u64]) -> Duration {
+        let start = submitted.max(std::mem::replace(&mut self.last_seen, Instant::now()));
+        let (start, times) = match stamps {
+            [first, .., last] => self.stamped(*first, *last, stamps),
+            _ => (start - self.began, shares(self.last_seen - start, passes)),
+        };
+        let passes: Vec<_> = passes.iter().map(|pass| pass.0).zip(times).collect();
+        trace::submission(submitted, start, &passes);
+        passes.iter().for_each(|&(label, time)| PassTime { label, count: 1, time }.add_to(&mut self.usage.passes));
+        passes.iter().map(|pass| pass.1).sum()
+    }
+
+    fn stamped(&mut self, first: u64, last: u64, stamps: &[u64]) -> (Duration, Vec<Duration>) {
+        let between = |start, end| between(start, end, self.valid_bits, self.nanoseconds_per_tick);
+        let start = self.last_stamp.map_or(Duration::ZERO, |(stamp, clock)| clock + between(stamp, first));
+        self.last_stamp = Some((last, start + between(first, last)));
+        (start, stamps.windows(2).map(|pair| between(pair[0], pair[1])).collect())
+    }
+}
+
+/// Shares a batch's time among its dispatches, or among all its passes if it has none.
+fn shares(time: Duration, passes: &[(&str, bool)]) -> Vec<Duration> {
+    let dispatches = passes.iter().filter(|pass| pass.1).count() as u32;
+    let share = |&(_, is_dispatch): &(&str, bool)| match dispatches {
+        0 => time / passes.len() as u32,
+        _ => time * u32::from(is_dispatch) / dispatches,
+    };
+    passes.iter().map(share).collect()
+}
+
 /// The counter has only `valid_bits`, so it may have wrapped between the two readings.
-pub(super) fn between(start: u64, end: u64, valid_bits: u32, nanoseconds_per_tick: f32) -> Duration {
+fn between(start: u64, end: u64, valid_bits: u32, nanoseconds_per_tick: f32) -> Duration {
     let ticks = end.wrapping_sub(start) & (u64::MAX >> (64 - valid_bits.clamp(1, 64)));
     Duration::from_nanos((ticks as f64 * f64::from(nanoseconds_per_tick)).round() as u64)
 }

@@ -1,108 +1,123 @@
-//! Moving data between host and device, a slab at a time, so that staging memory stays small.
+//! Moving data between host and device, in step with the passes around it and without waiting for them.
 
+use std::collections::VecDeque;
+use std::marker::PhantomData;
 use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
 
 use ash::vk;
 use bytemuck::Pod;
 use gpu_allocator::MemoryLocation;
 
 use super::barrier::Use;
-use super::device::{Device, Gpu};
-use super::resource::{Buffer, Image, RawBuffer, Shape};
+use super::format::Shape;
+use super::handle::Gpu;
+use super::in_flight::Submission;
+use super::queue::Recording;
+use super::resource::{Buffer, Image, RawBuffer};
 use crate::error::Result;
 
+/// A large upload goes a slab at a time, so that staging memory stays small.
 const SLAB_BYTES: u64 = 8 << 20;
+const SLABS_IN_FLIGHT: usize = 2;
 
-/// Host-visible memory, which gpu-allocator always makes coherent.
-struct Staging<'a>(&'a Device, RawBuffer);
-
-impl<'a> Staging<'a> {
-    fn new(gpu: &'a Gpu, bytes: u64, location: MemoryLocation) -> Result<Self> {
-        Ok(Self(gpu.device(), RawBuffer::new(gpu.device(), "staging", bytes, location)?))
-    }
-
-    fn bytes(&mut self, length: usize) -> &mut [u8] {
-        &mut self.1.memory.mapped_slice_mut().unwrap_or_default()[..length]
-    }
+/// Data on its way to the host.
+pub struct Download<T> {
+    gpu: Gpu,
+    buffer: Arc<RawBuffer>,
+    submission: Submission,
+    element: PhantomData<T>,
 }
 
-impl Drop for Staging<'_> {
-    fn drop(&mut self) {
-        self.1.destroy(self.0);
+impl<T: Pod> Download<T> {
+    pub fn wait(&self) -> Result<&[T]> {
+        while !self.gpu.wait(&self.submission, Duration::MAX)? {}
+        Ok(bytemuck::cast_slice(&self.buffer.memory.mapped_slice().unwrap_or_default()[..self.buffer.bytes as usize]))
     }
 }
 
 impl Gpu {
     /// Fills a whole image from texels in row order.
     pub fn upload<T: Pod>(&self, image: &Image, texels: &[T]) -> Result<()> {
-        assert_eq!(size_of_val(texels) as u64, image_bytes(image), "the data does not fit the image");
-        self.upload_with(image, |first, slab: &mut [T]| slab.copy_from_slice(&texels[first..][..slab.len()]))
+        assert_eq!(size_of_val(texels) as u64, image.bytes(), "the data does not fit the image");
+        self.upload_with(image, |first, slab: &mut [T]| {
+            slab.copy_from_slice(&texels[first..][..slab.len()]);
+            Ok(())
+        })
     }
 
     /// Fills a whole image with no full copy on the host. `fill` gets each slab, which is of whole rows, and the
-    /// index of its first `T`.
-    pub fn upload_with<T: Pod>(&self, image: &Image, mut fill: impl FnMut(usize, &mut [T])) -> Result<()> {
-        let mut staging = Staging::new(self, image_bytes(image).min(SLAB_BYTES), MemoryLocation::CpuToGpu)?;
-        for (bytes, region) in slabs(image) {
-            fill(bytes.start / size_of::<T>(), bytemuck::cast_slice_mut(staging.bytes(bytes.len())));
-            self.run(|commands| {
-                // SAFETY: the region lies inside the image and fits the staging buffer. Both outlive the run.
-                commands.image_pass("upload", image, Use::CopyTarget, |device, raw, layout| unsafe {
-                    device.cmd_copy_buffer_to_image(raw, staging.1.raw, image.raw, layout, &[region]);
-                });
-                Ok(())
-            })?;
+    /// index of its first `T`. It works on one slab while the device takes the last.
+    pub fn upload_with<T: Pod>(
+        &self,
+        image: &Image,
+        mut fill: impl FnMut(usize, &mut [T]) -> Result<()>,
+    ) -> Result<()> {
+        let mut sent = VecDeque::new();
+        for (bytes, region) in slabs(image, SLAB_BYTES) {
+            let mut staging = self.host_buffer("upload", bytes.len() as u64, MemoryLocation::CpuToGpu)?;
+            fill(bytes.start / size_of::<T>(), bytemuck::cast_slice_mut(staging.contents()))?;
+            let mut queue = self.queue();
+            let batch = queue.recording()?.batch;
+            let staging = batch.keep_buffer(&staging.into());
+            // SAFETY: the region lies inside the image and fits the staging buffer.
+            batch.image_pass("upload", image, Use::CopyTarget, |device, raw, image, layout| unsafe {
+                device.cmd_copy_buffer_to_image(raw, staging, image, layout, &[region]);
+            });
+            drop(queue);
+            if (bytes.end as u64) < image.bytes() {
+                sent.push_back(self.submit()?);
+                if sent.len() >= SLABS_IN_FLIGHT {
+                    sent.pop_front().map(|oldest| self.wait(&oldest, Duration::MAX)).transpose()?;
+                }
+            }
         }
         Ok(())
     }
 
-    /// A whole image's texels in row order.
-    pub fn read_image<T: Pod>(&self, image: &Image) -> Result<Vec<T>> {
-        let mut texels = vec![T::zeroed(); image_bytes(image) as usize / size_of::<T>()];
-        let mut staging = Staging::new(self, image_bytes(image).min(SLAB_BYTES), MemoryLocation::GpuToCpu)?;
-        for (bytes, region) in slabs(image) {
-            self.run(|commands| {
-                // SAFETY: the region lies inside the image and fits the staging buffer. Both outlive the run.
-                commands.image_pass("read back", image, Use::CopySource, |device, raw, layout| unsafe {
-                    device.cmd_copy_image_to_buffer(raw, image.raw, layout, staging.1.raw, &[region]);
-                });
-                Ok(())
-            })?;
-            bytemuck::cast_slice_mut(&mut texels)[bytes.clone()].copy_from_slice(staging.bytes(bytes.len()));
-        }
-        Ok(texels)
+    /// A whole image's texels in row order, as the passes so far leave them.
+    pub fn download<T: Pod>(&self, image: &Image) -> Result<Download<T>> {
+        let regions: Vec<_> = slabs(image, image.bytes()).into_iter().map(|(_, region)| region).collect();
+        self.start_download(image.bytes(), |Recording { batch, .. }, target| {
+            // SAFETY: the one region is the whole image, and the buffer is of its size.
+            batch.image_pass("download", image, Use::CopySource, |device, raw, image, layout| unsafe {
+                device.cmd_copy_image_to_buffer(raw, image, layout, target, &regions);
+            });
+        })
     }
 
-    /// The first `count` elements of a buffer.
-    pub fn read_buffer<T: Pod>(&self, buffer: &Buffer, count: usize) -> Result<Vec<T>> {
-        let mut elements = vec![T::zeroed(); count];
-        let total = size_of_val(elements.as_slice()) as u64;
-        assert!(total <= buffer.bytes(), "the buffer is shorter than that");
-        let mut staging = Staging::new(self, total.min(SLAB_BYTES), MemoryLocation::GpuToCpu)?;
-        for (slab, index) in bytemuck::cast_slice_mut::<T, u8>(&mut elements).chunks_mut(SLAB_BYTES as usize).zip(0..) {
-            let region = vk::BufferCopy { src_offset: index * SLAB_BYTES, dst_offset: 0, size: slab.len() as u64 };
-            self.run(|commands| {
-                // SAFETY: the region lies inside both buffers, which outlive the run.
-                commands.pass("read back", |device, raw| unsafe {
-                    device.cmd_copy_buffer(raw, buffer.inner.raw, staging.1.raw, &[region])
-                });
-                Ok(())
-            })?;
-            slab.copy_from_slice(staging.bytes(slab.len()));
-        }
-        Ok(elements)
+    /// The same for a buffer.
+    pub fn download_buffer<T: Pod>(&self, buffer: &Buffer) -> Result<Download<T>> {
+        let region = vk::BufferCopy::default().size(buffer.bytes());
+        self.start_download(buffer.bytes(), |Recording { batch, .. }, target| {
+            let source = batch.keep_buffer(&buffer.0);
+            // SAFETY: the two buffers are of one size.
+            batch.pass("download", false, |device, raw| unsafe {
+                device.cmd_copy_buffer(raw, source, target, &[region])
+            });
+        })
     }
-}
 
-fn image_bytes(image: &Image) -> u64 {
-    image.shape().extent().as_u64vec3().element_product() * image.format().texel_bytes()
+    fn start_download<T>(&self, bytes: u64, copy: impl FnOnce(Recording, vk::Buffer)) -> Result<Download<T>> {
+        let buffer = Arc::new(self.host_buffer("download", bytes, MemoryLocation::GpuToCpu)?);
+        let mut queue = self.queue();
+        let recording = queue.recording()?;
+        let (submission, target) = (recording.submission.clone(), recording.batch.keep_buffer(&buffer));
+        copy(recording, target);
+        Ok(Download { gpu: self.clone(), buffer, submission, element: PhantomData })
+    }
+
+    fn host_buffer(&self, name: &str, bytes: u64, location: MemoryLocation) -> Result<RawBuffer> {
+        self.with_room(|| RawBuffer::new(self.device(), name, bytes, location))
+    }
 }
 
 /// Cuts an image into runs of whole planes, or of rows where a plane is too large: their bytes, and their regions.
-fn slabs(image: &Image) -> Vec<(Range<usize>, vk::BufferImageCopy)> {
+fn slabs(image: &Image, slab_bytes: u64) -> Vec<(Range<usize>, vk::BufferImageCopy)> {
     let extent = image.shape().extent();
     let row_bytes = u64::from(extent.x) * image.format().texel_bytes();
-    let rows_at_once = (SLAB_BYTES / row_bytes) as u32;
+    let rows_at_once = (slab_bytes / row_bytes) as u32;
     let planes_at_once = (rows_at_once / extent.y).max(1);
     let mut slabs = Vec::new();
     for z in (0..extent.z).step_by(planes_at_once as usize) {
@@ -131,7 +146,7 @@ mod tests {
     use glam::{uvec2, uvec3};
 
     use super::*;
-    use crate::gpu::Format;
+    use crate::gpu::format::Format;
 
     #[test]
     fn images_of_several_slabs_come_back_unchanged() {
@@ -145,8 +160,21 @@ mod tests {
             let texels: Vec<u32> = (0..shape.extent().element_product()).collect();
             let image = gpu.image("test", shape, Format::R32Uint).unwrap();
             gpu.upload(&image, &texels).unwrap();
-            assert!(gpu.read_image::<u32>(&image).unwrap() == texels, "{shape:?}");
+            assert!(gpu.download::<u32>(&image).unwrap().wait().unwrap() == texels, "{shape:?}");
         }
+    }
+
+    #[test]
+    fn what_is_dropped_in_flight_lives_until_its_fence_ends() {
+        let gpu = Gpu::for_test("");
+        let image = gpu.image("test", Shape::Line(3), Format::R32Uint).unwrap();
+        gpu.upload(&image, &[7_u32, 8, 9]).unwrap();
+        let (download, alive) = (gpu.download::<u32>(&image).unwrap(), Arc::downgrade(&image.0));
+        let submission = gpu.submit().unwrap();
+        drop(image);
+        assert!(alive.strong_count() > 0 && !submission.has_ended());
+        assert_eq!(download.wait().unwrap(), [7, 8, 9]);
+        assert!(alive.strong_count() == 0 && submission.has_ended());
     }
 
     #[test]
@@ -154,6 +182,7 @@ mod tests {
     fn a_leak_fails_the_test() {
         let gpu = Gpu::for_test("");
         // Never destroyed: the layer reports the buffer, and the allocator its memory.
-        RawBuffer::new(gpu.device(), "leaked on purpose", 16, MemoryLocation::GpuOnly).unwrap();
+        let mut buffer = RawBuffer::new(gpu.device(), "leaked on purpose", 16, MemoryLocation::GpuOnly).unwrap();
+        (buffer.raw, buffer.memory) = Default::default();
     }
 }

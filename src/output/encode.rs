@@ -1,45 +1,52 @@
 //! The picture formats. All of them stream.
 
 use std::io::{BufWriter, Write};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use exr::prelude::{
     AttributeValue, Encoding, Layer, LayerAttributes, LineOrder, SpecificChannels, Text, WritableImage,
 };
-use glam::Vec4;
-use rayon::prelude::*;
+use glam::UVec2;
 
-use super::PendingFile;
-use super::rows::{Rows, to_rgb8};
+use super::levels::{to_rgb8, to_rgb16};
+use super::pending::PendingFile;
+use super::rows::Rows;
 use crate::error::{Error, InFile, Result};
 use crate::formats::SCENE_KEY;
-use crate::render::Renderer;
+use crate::lock::lock;
+use crate::render::{Drawn, Numbers};
 use crate::scene::{Scene, Subject};
-use crate::srgb;
+use crate::trace;
 
 const JPEG_QUALITY: u8 = 93;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Depth {
-    #[default]
-    #[value(name = "8")]
-    Eight,
-    #[value(name = "16")]
-    Sixteen,
+pub fn rgb8(drawn: &Drawn) -> Result<Vec<[u8; 3]>> {
+    Ok(to_rgb8(drawn.colours()?))
 }
 
-/// `band` gives whole rows in linear light, from the one that it is asked for. `texts` are chunks beside the scene's.
-pub fn write_png(
+pub fn rgb16(drawn: &Drawn) -> Result<Vec<[u8; 6]>> {
+    Ok(to_rgb16(drawn.colours()?))
+}
+
+pub fn numbers(drawn: &Drawn) -> Result<Vec<[u8; 4]>> {
+    Ok(match drawn.numbers()? {
+        Numbers::Counts(counts) => counts.into_iter().map(u32::to_le_bytes).collect(),
+        Numbers::Values(values) => values.into_iter().map(f32::to_le_bytes).collect(),
+    })
+}
+
+/// `next_band` gives whole rows of three or six bytes a pixel, until there are none. `texts` are chunks beside the
+/// scene's.
+pub fn write_png<const BYTES: usize>(
     file: &mut PendingFile,
     scene: &Scene,
-    depth: Depth,
     texts: &[(&str, &str)],
-    mut band: impl FnMut(u32) -> Result<Vec<Vec4>>,
+    mut next_band: impl FnMut() -> Result<Option<Vec<[u8; BYTES]>>>,
 ) -> Result<()> {
     let (path, size) = (file.target().to_owned(), scene.size);
     let mut encoder = png::Encoder::new(file, size.x, size.y);
     encoder.set_color(png::ColorType::Rgb);
-    encoder.set_depth(if depth == Depth::Eight { png::BitDepth::Eight } else { png::BitDepth::Sixteen });
+    encoder.set_depth(if BYTES == 3 { png::BitDepth::Eight } else { png::BitDepth::Sixteen });
     encoder.set_compression(png::Compression::Fast);
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     for (keyword, text) in [(SCENE_KEY, scene.to_toml(&path)?.as_str())].iter().chain(texts) {
@@ -47,45 +54,31 @@ pub fn write_png(
     }
     let mut writer = encoder.write_header().in_file(&path)?;
     let mut stream = writer.stream_writer_with_size(1 << 18).in_file(&path)?;
-    let mut y = 0;
-    while y < size.y {
-        let colours = band(y)?;
-        y += colours.len() as u32 / size.x;
-        let sixteen = |colour: &Vec4| {
-            colour.truncate().to_array().map(|part| ((srgb::from_linear(part) * 65535.0).round() as u16).to_be_bytes())
-        };
-        match depth {
-            Depth::Eight => stream.write_all(to_rgb8(&colours).as_flattened()),
-            Depth::Sixteen => {
-                stream.write_all(bytemuck::cast_slice(&colours.par_iter().map(sixteen).collect::<Vec<_>>()))
-            }
-        }
-        .in_file(&path)?;
+    while let Some(band) = next_band()? {
+        let _span = trace::span("encode");
+        stream.write_all(band.as_flattened()).in_file(&path)?;
     }
     stream.finish().in_file(&path)?;
     writer.finish().in_file(&path)
 }
 
-pub fn npy(file: &mut PendingFile, mut rows: Rows<[u8; 4]>) -> Result<()> {
-    let (path, size) = (file.target().to_owned(), rows.scene.size);
-    let kind = if matches!(rows.scene.subject, Subject::Fractal(_)) { "<u4" } else { "<f4" };
+pub fn npy(file: &mut PendingFile, scene: &Scene, mut rows: Rows<[u8; 4]>) -> Result<()> {
+    let (path, size) = (file.target().to_owned(), scene.size);
+    let kind = if matches!(scene.subject, Subject::Fractal(_)) { "<u4" } else { "<f4" };
     let header = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({}, {}), }}", size.y, size.x);
     file.write_all(b"\x93NUMPY\x01\x00\x76\x00").and_then(|()| writeln!(file, "{header:117}")).in_file(&path)?;
-    let mut y = 0;
-    while y < size.y {
-        let band = rows.band_from(y)?;
-        y += band.len() as u32 / size.x;
+    while let Some(band) = rows.next_band()? {
         file.write_all(band.as_flattened()).in_file(&path)?;
     }
     Ok(())
 }
 
 /// Rows for an encoder that asks for pixels and expects no errors. After one, it gets black until it ends.
-struct Pulled<'a, T>(Mutex<(Rows<'a, T>, Option<Error>)>);
+struct Pulled<'a, 'b, T>(Mutex<(Rows<'a, 'b, T>, Option<Error>)>, UVec2);
 
-impl<T: Copy + Default> Pulled<'_, T> {
+impl<T: Copy + Default> Pulled<'_, '_, T> {
     fn with<R>(&self, act: impl FnOnce(&mut Rows<T>, &mut Option<Error>) -> R) -> R {
-        let (rows, error) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (rows, error) = &mut *lock(&self.0);
         act(rows, error)
     }
 
@@ -101,11 +94,11 @@ impl<T: Copy + Default> Pulled<'_, T> {
     }
 }
 
-impl image::GenericImageView for Pulled<'_, [u8; 3]> {
+impl image::GenericImageView for Pulled<'_, '_, [u8; 3]> {
     type Pixel = image::Rgb<u8>;
 
     fn dimensions(&self) -> (u32, u32) {
-        self.with(|rows, _| rows.scene.size.into())
+        self.1.into()
     }
 
     fn get_pixel(&self, x: u32, y: u32) -> Self::Pixel {
@@ -113,11 +106,12 @@ impl image::GenericImageView for Pulled<'_, [u8; 3]> {
     }
 }
 
-pub fn jpeg(file: &mut PendingFile, rows: Rows<[u8; 3]>) -> Result<()> {
-    if rows.scene.size.max_element() > 65_535 {
+pub fn jpeg(file: &mut PendingFile, scene: &Scene, rows: Rows<[u8; 3]>) -> Result<()> {
+    if scene.size.max_element() > 65_535 {
         return Err(Error::Usage("a JPEG has at most 65535 pixels a side. Write a .png".into()));
     }
-    let (path, pulled, mut writer) = (file.target().to_owned(), Pulled(Mutex::new((rows, None))), BufWriter::new(file));
+    let (path, pulled, mut writer) =
+        (file.target().to_owned(), Pulled(Mutex::new((rows, None)), scene.size), BufWriter::new(file));
     pulled.outcome(
         image::codecs::jpeg::JpegEncoder::new_with_quality(&mut writer, JPEG_QUALITY)
             .encode_image(&pulled)
@@ -127,19 +121,19 @@ pub fn jpeg(file: &mut PendingFile, rows: Rows<[u8; 3]>) -> Result<()> {
 }
 
 /// Red, green, blue, the smooth count and the distance.
-pub fn exr_pixels(renderer: &Renderer) -> Result<Vec<[f32; 5]>> {
-    let measures = renderer.measures()?.unwrap_or_default().into_iter().chain(std::iter::repeat(Default::default()));
-    let pixels = renderer.colours()?.into_iter().zip(measures);
+pub fn exr_pixels(drawn: &Drawn) -> Result<Vec<[f32; 5]>> {
+    let measures = drawn.measures()?.unwrap_or_default().into_iter().chain(std::iter::repeat(Default::default()));
+    let pixels = drawn.colours()?.iter().zip(measures);
     Ok(pixels.map(|(colour, measure)| [colour.x, colour.y, colour.z, measure.smooth_count, measure.distance]).collect())
 }
 
-pub fn exr(file: &mut PendingFile, rows: Rows<[f32; 5]>) -> Result<()> {
-    let (path, scene) = (file.target().to_owned(), rows.scene);
+pub fn exr(file: &mut PendingFile, scene: &Scene, rows: Rows<[f32; 5]>) -> Result<()> {
+    let path = file.target().to_owned();
     let mut attributes = LayerAttributes::default();
     let text = Text::from_slice_unchecked(scene.to_toml(&path)?.as_bytes());
     attributes.other.insert(Text::from(SCENE_KEY), AttributeValue::Text(text));
     let encoding = Encoding { line_order: LineOrder::Increasing, ..Encoding::SMALL_LOSSLESS };
-    let (size, pulled) = ((scene.size.x as usize, scene.size.y as usize), Pulled(Mutex::new((rows, None))));
+    let (size, pulled) = ((scene.size.x as usize, scene.size.y as usize), Pulled(Mutex::new((rows, None)), scene.size));
     let at = |place: exr::math::Vec2<usize>| pulled.pixel(place.0 as u32, place.1 as u32);
     let colours = SpecificChannels::build().with_channel("R").with_channel("G").with_channel("B");
     let written = if matches!(scene.subject, Subject::Fractal(_)) {

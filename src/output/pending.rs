@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, InFile, Result};
+use crate::trace;
 
 /// Dropping it leaves nothing behind, and whatever had the name before stays as it was.
 pub struct PendingFile {
@@ -52,6 +53,7 @@ impl PendingFile {
     }
 
     pub fn commit(self) -> Result<()> {
+        let _span = trace::span("write to disk");
         self.temporary.as_file().sync_data().in_file(&self.target)?;
         self.temporary.persist(&self.target).map(drop).in_file(&self.target)
     }

@@ -1,103 +1,82 @@
-//! Draws a picture a band of rows at a time, so that a poster never has to be in memory.
+//! Joins a picture's tiles into bands of whole rows, so that a poster never has to be in memory.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
-use glam::Vec4;
-use rayon::prelude::*;
+use glam::UVec2;
 
+use super::drawing::{Tiles, Watch, draw_while};
 use crate::error::Result;
-use crate::render::{Frame, Purpose, Region, Renderer, Status};
-use crate::scene::{Scene, Subject};
-use crate::srgb;
+use crate::render::{Drawn, Purpose, Renderer};
+use crate::scene::Scene;
+use crate::trace;
 
-/// Hears the status and the share of the whole that is done, and stops the work by failing.
-pub type Watch<'a> = &'a mut (dyn FnMut(&Status, f32) -> Result<()> + Send);
+/// Turns a tile into pixels.
+pub type Extract<T> = fn(&Drawn) -> Result<Vec<T>>;
 
-pub struct Rows<'a, T> {
-    renderer: &'a mut Renderer,
-    /// As it was asked for.
-    pub scene: &'a Scene,
-    /// With the limit that its first tile found, so that no other has to search.
-    settled: Scene,
-    purpose: Purpose,
-    watch: Watch<'a>,
-    extract: fn(&Renderer) -> Result<Vec<T>>,
+pub struct Rows<'a, 'b, T> {
+    tiles: &'a mut Tiles<'b>,
+    size: UVec2,
+    extract: Extract<T>,
+    /// The rows of the last band.
     held: Range<u32>,
     pixels: Vec<T>,
 }
 
-impl<'a, T: Copy + Default> Rows<'a, T> {
-    pub fn new(
-        renderer: &'a mut Renderer,
-        scene: &'a Scene,
-        purpose: Purpose,
-        watch: Watch<'a>,
-        extract: fn(&Renderer) -> Result<Vec<T>>,
-    ) -> Self {
-        Self { renderer, scene, settled: scene.clone(), purpose, watch, extract, held: 0..0, pixels: Vec::new() }
+impl<'a, 'b, T: Copy + Default> Rows<'a, 'b, T> {
+    /// Of the next picture among the tiles.
+    pub fn new(tiles: &'a mut Tiles<'b>, size: UVec2, extract: Extract<T>) -> Self {
+        Self { tiles, size, extract, held: 0..0, pixels: Vec::new() }
     }
 
-    /// The whole rows of the band that holds row `y`.
-    pub fn band_from(&mut self, y: u32) -> Result<Vec<T>> {
-        let (size, mut band) = (self.scene.size, Vec::new());
-        for region in Region::tiles(size).filter(|tile| (tile.origin.y..tile.origin.y + tile.size.y).contains(&y)) {
-            let (origin, tile, whole) =
-                (region.origin.as_vec2(), region.size.as_vec2(), size.as_vec2().element_product());
-            let done_before = origin.y * size.x as f32 + origin.x * tile.y;
-            let frame = Frame { scene: &self.settled, region, purpose: self.purpose };
-            let status = self.renderer.draw(frame, |status| {
-                (self.watch)(status, (done_before + status.fraction * tile.element_product()) / whole)
-            })?;
-            if let Subject::Fractal(fractal) = &mut self.settled.subject {
-                fractal.iterations = status.iterations;
+    /// `None` after the last.
+    pub fn next_band(&mut self) -> Result<Option<Vec<T>>> {
+        let (width, mut band) = (self.size.x as usize, Vec::new());
+        while self.held.end < self.size.y {
+            let drawn = self.tiles.take()?;
+            let _span = trace::span("read a tile");
+            let (region, pixels) = (drawn.region, (self.extract)(&drawn)?);
+            if region.size.x == self.size.x {
+                band = pixels;
+            } else {
+                band.resize(width * region.size.y as usize, T::default());
+                for (row, part) in band.chunks_mut(width).zip(pixels.chunks(region.size.x as usize)) {
+                    row[region.origin.x as usize..][..part.len()].copy_from_slice(part);
+                }
             }
-            let pixels = (self.extract)(self.renderer)?;
-            self.held = region.origin.y..region.origin.y + region.size.y;
-            if region.size.x == size.x {
-                return Ok(pixels);
-            }
-            band.resize((size.x * region.size.y) as usize, T::default());
-            for (row, part) in band.chunks_mut(size.x as usize).zip(pixels.chunks(region.size.x as usize)) {
-                row[region.origin.x as usize..][..part.len()].copy_from_slice(part);
+            if region.origin.x + region.size.x == self.size.x {
+                self.held = region.origin.y..region.origin.y + region.size.y;
+                return Ok(Some(band));
             }
         }
-        Ok(band)
+        Ok(None)
+    }
+
+    pub fn whole(mut self) -> Result<Vec<T>> {
+        let mut pixels = self.next_band()?.unwrap_or_default();
+        while let Some(band) = self.next_band()? {
+            pixels.extend(band);
+        }
+        Ok(pixels)
     }
 
     /// For encoders that pull pixels. They must go down the picture, by at most eight rows at a time.
     pub fn pixel(&mut self, x: u32, y: u32) -> Result<T> {
         if !self.held.contains(&y) {
-            self.pixels = self.band_from(y)?;
+            self.pixels = self.next_band()?.unwrap_or_default();
         }
-        Ok(self.pixels[((y - self.held.start) * self.scene.size.x + x) as usize])
+        Ok(self.pixels[((y - self.held.start) * self.size.x + x) as usize])
     }
 }
 
-/// A whole picture in linear light.
-pub fn draw_colours(renderer: &mut Renderer, scene: &Scene, watch: Watch) -> Result<Vec<Vec4>> {
-    let mut rows = Rows::new(renderer, scene, Purpose::Picture, watch, Renderer::colours);
-    let mut colours = rows.band_from(0)?;
-    while rows.held.end < scene.size.y {
-        colours.extend(rows.band_from(rows.held.end)?);
-    }
-    Ok(colours)
-}
-
-pub fn to_rgb8(colours: &[Vec4]) -> Vec<[u8; 3]> {
-    // By the square root, which is near enough to sRGB that each entry is a small part of one level.
-    const LAST: f32 = 8191.0;
-    static LEVELS: LazyLock<Vec<u8>> = LazyLock::new(|| {
-        (0..=LAST as u16)
-            .map(|root| (srgb::from_linear((f32::from(root) / LAST).powi(2)) * 255.0).round() as u8)
-            .collect()
-    });
-    let levels = LEVELS.as_slice();
-    let encode = |colour: &Vec4| {
-        (colour.clamp(Vec4::ZERO, Vec4::ONE).sqrt() * LAST + 0.5)
-            .truncate()
-            .to_array()
-            .map(|root| levels[root as usize])
-    };
-    colours.par_iter().with_min_len(1 << 14).map(encode).collect()
+/// Draws one picture while `consume` takes its rows.
+pub fn draw_rows<T: Copy + Default, R>(
+    renderer: &mut Renderer,
+    scene: &Scene,
+    purpose: Purpose,
+    watch: Watch,
+    extract: Extract<T>,
+    consume: impl FnOnce(Rows<T>) -> Result<R>,
+) -> Result<R> {
+    let scenes = std::iter::once(scene.clone());
+    draw_while(renderer, scenes, purpose, watch, |tiles| consume(Rows::new(tiles, scene.size, extract)))
 }

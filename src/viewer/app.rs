@@ -10,7 +10,6 @@ use winit::event_loop::ControlFlow;
 use winit::keyboard::ModifiersState;
 use winit::window::{Fullscreen, Window};
 
-use super::Options;
 use super::controls::{Action, action_for, key_name};
 use super::files::{self, Loading};
 use super::panel::{Interface, Request};
@@ -18,7 +17,7 @@ use super::session::Session;
 use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::formats::{Opened, Settings};
-use crate::gpu::{Capture, Gpu, Presenter};
+use crate::gpu::{Capture, Gpu, GpuRequest, Presenter};
 use crate::output::unused_name;
 use crate::scene::{PRESETS, Scene, Subject};
 use crate::text::{printable, say};
@@ -31,8 +30,15 @@ const PLAYING_SLICE: Duration = Duration::from_millis(40);
 const REFRESH: Duration = Duration::from_millis(120);
 const TOUCHPAD_PIXELS_PER_NOTCH: f64 = 50.0;
 
+pub struct Options {
+    pub request: GpuRequest,
+    pub capture: Option<PathBuf>,
+    pub timings: bool,
+    pub show_cost: bool,
+}
+
 pub struct App {
-    presenter: Presenter,
+    pub presenter: Presenter,
     pub stage: Stage,
     input: egui_winit::State,
     interface: Interface,
@@ -51,6 +57,10 @@ pub struct App {
     pub window: Arc<Window>,
 }
 
+pub fn title(input: &str) -> String {
+    format!("{} - Deepglass", printable(input))
+}
+
 impl App {
     pub fn new(gpu: &Gpu, window: Arc<Window>, options: &Options) -> Result<Self> {
         let presenter = Presenter::new(gpu, window.clone())?;
@@ -58,7 +68,7 @@ impl App {
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
         Ok(Self {
-            stage: Stage::new(gpu, presenter.picture_format())?,
+            stage: Stage::new(gpu, presenter.picture_format(), options.show_cost)?,
             presenter,
             input: egui_winit::State::new(context, egui::ViewportId::ROOT, &window, Some(scale), None, Some(longest)),
             interface: Interface::default(),
@@ -92,7 +102,7 @@ impl App {
             self.session = Session::new(scene.clone());
         }
         self.session.open(scene);
-        self.window.set_title(&super::title(name));
+        self.window.set_title(&title(name));
         self.interface.dismiss();
         notes.iter().for_each(|note| self.interface.warn(note));
     }
@@ -162,6 +172,7 @@ impl App {
             Action::Quit => self.quits = true,
             Action::Help => self.interface.shows_help ^= true,
             Action::Panel => self.interface.shows_panel ^= true,
+            Action::CostMap => self.stage.toggle_cost_map(),
             Action::Open => self.interface.browse(),
             Action::FullScreen => {
                 self.window.set_fullscreen(self.window.fullscreen().is_none().then_some(Fullscreen::Borderless(None)))
@@ -195,7 +206,7 @@ impl App {
     pub fn save_if_wanted(&mut self) -> Result<()> {
         if let Some(scene) = self.stage.scene.as_ref().filter(|_| std::mem::take(&mut self.wants_save)) {
             let as_drawn = Scene { size: self.stage.renderer.canvas()?.size(), ..scene.clone() };
-            let saved = files::save_picture(&as_drawn, self.stage.renderer.colours()?);
+            let saved = files::save_picture(&as_drawn, self.stage.renderer.fetch()?.colours()?);
             self.report(saved.map(|path| format!("Saved {}", path.display())))?;
         }
         Ok(())

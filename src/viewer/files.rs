@@ -8,7 +8,7 @@ use glam::Vec4;
 
 use crate::error::{InFile, Result};
 use crate::formats::{self, Opened, Settings};
-use crate::output::{Depth, PendingFile, unused_name, write_png};
+use crate::output::{PendingFile, to_rgb8, unused_name, write_png};
 use crate::progress::Task;
 use crate::scene::{Scene, Subject};
 
@@ -37,10 +37,11 @@ impl Loading {
 }
 
 /// Into the current folder, under a name that is free.
-pub fn save_picture(scene: &Scene, mut colours: Vec<Vec4>) -> Result<PathBuf> {
+pub fn save_picture(scene: &Scene, colours: &[Vec4]) -> Result<PathBuf> {
     let path = unused_name("deepglass", "png");
     let mut file = PendingFile::create(&path)?;
-    write_png(&mut file, scene, Depth::Eight, &[], |_| Ok(std::mem::take(&mut colours)))?;
+    let mut whole = Some(to_rgb8(colours));
+    write_png(&mut file, scene, &[], || Ok(whole.take()))?;
     file.commit_as_new().map(|()| path)
 }
 

@@ -8,6 +8,7 @@ use winit::event::MouseButton;
 use winit::event_loop::ControlFlow;
 
 use super::app::App;
+use crate::error::Result;
 
 /// These warm the pipelines up, and are not counted.
 const WARM_UP_EVENTS: usize = 20;
@@ -45,10 +46,12 @@ impl Trial {
         self.due.map_or(ControlFlow::Poll, ControlFlow::WaitUntil)
     }
 
-    pub fn frame_shown(&mut self) {
+    pub fn frame_shown(&mut self, app: &App) -> Result<()> {
         if std::mem::take(&mut self.is_given) {
+            app.presenter.wait_for_frames()?;
             self.times.extend(self.due.take().map(|due| due.elapsed()));
         }
+        Ok(())
     }
 
     pub fn times(self) -> Vec<Duration> {

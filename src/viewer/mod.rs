@@ -21,24 +21,19 @@ use winit::event_loop::{ActiveEventLoop, EventLoop};
 use winit::raw_window_handle::HasDisplayHandle;
 use winit::window::{Window, WindowId};
 
-use self::app::App;
+pub use self::app::Options;
+use self::app::{App, title};
 use self::files::Loading;
 use self::latency::Trial;
 use crate::error::{Error, Result};
 use crate::formats::{Opened, Settings};
 use crate::gpu::{Gpu, GpuRequest};
 use crate::scene::Scene;
-use crate::text::{printable, say};
+use crate::text::say;
 
 /// An input that opens within this time does so before there is a window, so that a mistake needs none.
 const QUICK_LOAD: Duration = Duration::from_millis(400);
 const LARGEST_WINDOW: u32 = 8192;
-
-pub struct Options {
-    pub request: GpuRequest,
-    pub capture: Option<PathBuf>,
-    pub timings: bool,
-}
 
 enum First {
     Loaded(String, Box<Opened>),
@@ -81,13 +76,9 @@ pub fn time_input(scene: Scene, request: GpuRequest) -> Result<Vec<Duration>> {
     let viewer = Viewer::new(
         First::Loaded("latency".into(), opened.into()),
         Some(size),
-        Options { request, capture: None, timings: false },
+        Options { request, capture: None, timings: false, show_cost: false },
     );
     Ok(Viewer { trial: Some(Trial::default()), ..viewer }.run()?.map_or(Vec::new(), Trial::times))
-}
-
-fn title(input: &str) -> String {
-    format!("{} - Deepglass", printable(input))
 }
 
 fn no_window(cause: impl std::fmt::Display) -> Error {
@@ -167,8 +158,7 @@ impl ApplicationHandler for Viewer {
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         self.attempt(events, |app, trial| {
             app.handle(&event)?;
-            trial.filter(|_| event == WindowEvent::RedrawRequested).into_iter().for_each(Trial::frame_shown);
-            Ok(())
+            trial.filter(|_| event == WindowEvent::RedrawRequested).map_or(Ok(()), |trial| trial.frame_shown(app))
         });
     }
 

@@ -6,11 +6,14 @@ use glam::UVec2;
 
 use crate::error::{Error, Result};
 use crate::gpu::{Format, Gpu, Image, PassTime, Shape};
-use crate::render::{Frame, Purpose, Region, Renderer, Status};
+use crate::render::{Frame, Purpose, Region, Renderer, Status, display};
 use crate::scene::Scene;
 
 /// Between the Julia preview and the window's corner, in pixels.
 pub const INSET_MARGIN: u32 = 12;
+
+/// Passes that put a frame on the screen, and are no part of drawing it.
+const SHOWING: [&str; 3] = ["display", "blit to window", "panel"];
 
 pub struct Stage {
     pub renderer: Renderer,
@@ -31,12 +34,14 @@ fn whole(scene: &Scene, purpose: Purpose) -> Frame<'_> {
 }
 
 impl Stage {
-    pub fn new(gpu: &Gpu, format: Format) -> Result<Self> {
+    pub fn new(gpu: &Gpu, format: Format, show_cost: bool) -> Result<Self> {
         let picture = gpu.image("window picture", Shape::Plane(UVec2::ONE), format)?;
         gpu.clear(&picture, [0.0, 0.0, 0.0, 1.0])?;
+        let mut renderer = Renderer::new(gpu)?;
+        renderer.instruments.show_cost = show_cost;
         Ok(Self {
-            renderer: Renderer::new(gpu),
-            inset_renderer: Renderer::new(gpu),
+            renderer,
+            inset_renderer: Renderer::new(gpu)?,
             scene: None,
             inset: None,
             status: Status { finished: true, ..Status::default() },
@@ -44,6 +49,12 @@ impl Stage {
             picture,
             is_stale: false,
         })
+    }
+
+    /// The frame starts again, since only then is its work counted.
+    pub fn toggle_cost_map(&mut self) {
+        self.renderer.instruments.show_cost ^= true;
+        self.scene = None;
     }
 
     /// The size to draw at, which is the window's unless that is past the device's limits.
@@ -68,10 +79,10 @@ impl Stage {
             return Ok(());
         }
         let gpu = self.renderer.gpu().clone();
-        gpu.take_pass_times();
         let mut begun = Ok(());
         if is_new {
             (self.scene, self.passes) = (Some(scene.clone()), Vec::new());
+            gpu.take_usage();
             begun = self.renderer.begin(whole(scene, Purpose::Screen));
         }
         self.status = match begun.and_then(|()| self.renderer.advance(budget)) {
@@ -81,7 +92,11 @@ impl Stage {
             }
             status => status?,
         };
-        gpu.take_pass_times().into_iter().for_each(|pass| pass.add_to(&mut self.passes));
+        gpu.take_usage()
+            .passes
+            .into_iter()
+            .filter(|pass| !SHOWING.contains(&pass.label))
+            .for_each(|pass| pass.add_to(&mut self.passes));
         self.is_stale = true;
         Ok(())
     }
@@ -96,9 +111,14 @@ impl Stage {
             if self.picture.size() != canvas.size() {
                 self.picture = self.renderer.gpu().image("window picture", canvas.shape(), self.picture.format())?;
             }
-            self.renderer.display(&self.picture, UVec2::ZERO)?;
+            display(self.renderer.gpu(), &canvas, &self.picture, UVec2::ZERO)?;
             if self.inset.is_some() {
-                self.inset_renderer.display(&self.picture, UVec2::splat(INSET_MARGIN))?;
+                display(
+                    self.renderer.gpu(),
+                    &self.inset_renderer.canvas()?,
+                    &self.picture,
+                    UVec2::splat(INSET_MARGIN),
+                )?;
             }
         }
         Ok(&self.picture)

@@ -5,14 +5,11 @@ use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use glam::Vec4;
-
-use super::Animation;
+use super::plan::Animation;
 use crate::error::{Error, InFile, Result};
 use crate::formats::png_text;
-use crate::output::rows::Rows;
-use crate::output::{Depth, PendingFile, Watch, write_png};
-use crate::render::{Purpose, Renderer};
+use crate::output::encode::write_png;
+use crate::output::pending::PendingFile;
 use crate::scene::Scene;
 
 const IDENTITY_KEY: &str = "Deepglass animation";
@@ -34,11 +31,17 @@ fn is_whole(png: &Path) -> bool {
 }
 
 impl Folder {
-    pub fn open(path: &Path, animation: &Animation, frames: impl Iterator<Item = u32>) -> Result<Self> {
+    pub fn open(
+        path: &Path,
+        animation: &Animation,
+        shows_cost: bool,
+        frames: impl Iterator<Item = u32>,
+    ) -> Result<Self> {
         fs::create_dir_all(path).in_file(path)?;
         let mut checksum = flate2::Crc::new();
         checksum.update(animation.scene.to_toml(&path.join(name(0)))?.as_bytes());
         animation.julia_path.iter().for_each(|constant| checksum.update(format!("{constant};").as_bytes()));
+        checksum.update(if shows_cost { b"cost" } else { b"" });
         let Animation { kind, frames: count, fps, keyframes, .. } = animation;
         let identity =
             format!("{kind:?}, {count} frames, {fps} fps, keyframes {keyframes}, scene {:08x}", checksum.sum());
@@ -72,18 +75,14 @@ impl Folder {
         Ok(Self { path: path.to_owned(), identity, missing })
     }
 
-    pub fn draw(&self, frame: u32, scene: &Scene, renderer: &mut Renderer, watch: Watch) -> Result<()> {
-        let mut rows = Rows::new(renderer, scene, Purpose::Picture, watch, Renderer::colours);
-        self.write(frame, scene, |y| rows.band_from(y))
-    }
-
-    pub fn save(&self, frame: u32, scene: &Scene, mut colours: Vec<Vec4>) -> Result<()> {
-        self.write(frame, scene, |_| Ok(std::mem::take(&mut colours)))
-    }
-
-    fn write(&self, frame: u32, scene: &Scene, band: impl FnMut(u32) -> Result<Vec<Vec4>>) -> Result<()> {
+    pub fn write(
+        &self,
+        frame: u32,
+        scene: &Scene,
+        next_band: impl FnMut() -> Result<Option<Vec<[u8; 3]>>>,
+    ) -> Result<()> {
         let mut file = PendingFile::create(&self.path.join(name(frame)))?;
-        write_png(&mut file, scene, Depth::Eight, &[(IDENTITY_KEY, &self.identity)], band)?;
+        write_png(&mut file, scene, &[(IDENTITY_KEY, &self.identity)], next_band)?;
         file.commit()
     }
 }

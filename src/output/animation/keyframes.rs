@@ -1,13 +1,17 @@
 //! Assembles a zoom's frames from one picture of twice their size for each doubling. A frame is cut from the keyframe
 //! that is just wider, and the next one fades in over its middle, so that there is no jump when that takes over.
 
+use std::collections::BTreeSet;
+
 use glam::{UVec2, Vec4};
 use rayon::prelude::*;
 
-use super::Animation;
+use super::plan::Animation;
 use crate::error::Result;
-use crate::output::{Watch, draw_colours};
-use crate::render::{Renderer, Status};
+use crate::output::drawing::Tiles;
+use crate::output::rows::Rows;
+use crate::scene::Scene;
+use crate::trace;
 
 /// The last few, by how many doublings they are wider than the final view.
 #[derive(Default)]
@@ -54,29 +58,36 @@ fn blend(frame: &mut [Vec4], size: UVec2, keyframe: &[Vec4], scale: f64, weight:
     });
 }
 
+/// The keyframes that a frame is made of, each with its weight.
+fn layers(animation: &Animation, frame: u32) -> impl Iterator<Item = (u32, f64)> {
+    let left = animation.doublings_left(frame);
+    let outer = left.ceil() as u32;
+    [(outer, 1.0), (outer.wrapping_sub(1), f64::from(outer) - left)].into_iter().filter(|(_, weight)| *weight > 0.0)
+}
+
+/// The keyframes of these frames, in the order in which [`Keyframes::assemble`] takes them.
+pub fn scenes(animation: &Animation, frames: &[u32]) -> impl ExactSizeIterator<Item = Scene> {
+    let needed: BTreeSet<u32> =
+        frames.iter().flat_map(|&frame| layers(animation, frame)).map(|layer| layer.0).collect();
+    needed.into_iter().rev().map(|doublings| {
+        let scene = animation.zoomed_out(doublings.into());
+        Scene { size: 2 * scene.size, samples: (scene.samples / 4).max(1), ..scene }
+    })
+}
+
 impl Keyframes {
-    pub fn assemble(
-        &mut self,
-        animation: &Animation,
-        frame: u32,
-        renderer: &mut Renderer,
-        watch: Watch,
-    ) -> Result<Vec<Vec4>> {
+    pub fn assemble(&mut self, animation: &Animation, frame: u32, tiles: &mut Tiles) -> Result<Vec<Vec4>> {
         let (size, left) = (animation.scene.size, animation.doublings_left(frame));
-        let outer = left.ceil() as u32;
-        self.0.retain(|(doublings, _)| *doublings <= outer);
+        self.0.retain(|(doublings, _)| f64::from(*doublings) <= left.ceil());
         let mut colours = vec![Vec4::ZERO; size.element_product() as usize];
-        let layers = [(outer, 1.0), (outer.wrapping_sub(1), f64::from(outer) - left)];
-        for (doublings, weight) in layers.into_iter().filter(|(_, weight)| *weight > 0.0) {
+        for (doublings, weight) in layers(animation, frame) {
             let index = self.0.iter().position(|(known, _)| *known == doublings).unwrap_or(self.0.len());
             if index == self.0.len() {
-                let mut scene = animation.zoomed_out(doublings.into());
-                (scene.size, scene.samples) = (2 * size, (scene.samples / 4).max(1));
-                self.0.push((doublings, draw_colours(renderer, &scene, &mut |status, _| watch(status, 0.0))?));
+                self.0.push((doublings, Rows::new(tiles, 2 * size, |drawn| Ok(drawn.colours()?.to_vec())).whole()?));
             }
+            let _span = trace::span("assemble");
             blend(&mut colours, size, &self.0[index].1, 2.0 * (left - f64::from(doublings)).exp2(), weight as f32);
         }
-        watch(&Status { stage: "assembling", ..Status::default() }, 1.0)?;
-        Ok(colours)
+        tiles.report().map(|()| colours)
     }
 }

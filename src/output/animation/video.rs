@@ -6,11 +6,10 @@ use std::io::{Read, Seek, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
-use glam::Vec4;
-
-use super::Animation;
+use super::plan::Animation;
 use crate::error::{Error, InFile, Result};
-use crate::output::{PendingFile, to_rgb8};
+use crate::output::pending::PendingFile;
+use crate::trace;
 
 const MAX_SIDE: u32 = 8192;
 /// Players expect even sides, and BT.709 unless they are told otherwise.
@@ -76,8 +75,10 @@ impl Video {
         Ok(Self { ffmpeg: Running(child), file, messages })
     }
 
-    pub fn add(&mut self, colours: &[Vec4]) -> Result<()> {
-        let written = self.ffmpeg.0.stdin.as_mut().map(|input| input.write_all(to_rgb8(colours).as_flattened()));
+    /// Some whole rows of a frame.
+    pub fn add(&mut self, rows: &[[u8; 3]]) -> Result<()> {
+        let _span = trace::span("encode");
+        let written = self.ffmpeg.0.stdin.as_mut().map(|input| input.write_all(rows.as_flattened()));
         if matches!(written, Some(Ok(()))) {
             Ok(())
         } else {

@@ -2,9 +2,8 @@
 
 use glam::{IVec2, UVec2};
 
-use super::sweep::Grid;
 use crate::fractal::Wide;
-use crate::render::{Frame, Instruments, Purpose, Region};
+use crate::render::frame::{Frame, Instruments, Purpose, Region};
 use crate::scene::{Colouring, FractalScene, Palette};
 
 #[derive(Clone, PartialEq)]
@@ -15,16 +14,16 @@ pub struct Job {
     pub palette: Palette,
     pub region: Region,
     pub purpose: Purpose,
-    pub options: Instruments,
+    pub instruments: Instruments,
 }
 
 impl Job {
-    pub fn new(frame: Frame, fractal: &FractalScene, options: Instruments) -> Self {
+    pub fn new(frame: Frame, fractal: &FractalScene, instruments: Instruments) -> Self {
         let Frame { scene, region, purpose } = frame;
         let samples = if purpose == Purpose::Numbers { 1 } else { scene.samples };
         let colouring = Colouring { relief: Some(fractal.relief()), ..fractal.colouring };
-        let fractal = FractalScene { shortcuts: fractal.shortcuts && !options.plain, colouring, ..fractal.clone() };
-        Self { fractal, size: scene.size, samples, palette: scene.palette.clone(), region, purpose, options }
+        let fractal = FractalScene { shortcuts: fractal.shortcuts && !instruments.plain, colouring, ..fractal.clone() };
+        Self { fractal, size: scene.size, samples, palette: scene.palette.clone(), region, purpose, instruments }
     }
 
     pub fn pixel(&self) -> Wide {
@@ -57,9 +56,9 @@ impl Job {
         Region { origin, size: end - origin }
     }
 
-    pub fn grid(&self) -> Grid {
-        let cells = self.cells();
-        Grid::new(self.size, cells.origin, cells.size, 1.0)
+    /// The cells of a grid over the whole picture, with this many pixels between them.
+    pub fn coarse_size(&self, spacing: u32) -> UVec2 {
+        self.size.map(|side| side.div_ceil(spacing))
     }
 
     /// Where the grid's first cell lies on the canvas.

@@ -2,85 +2,64 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, UVec2, UVec4, Vec2, Vec4};
+use glam::{DVec2, Vec4};
 
-use super::Job;
+use super::job::Job;
 use super::method::Tuning;
 use super::reference::ReferenceTable;
+use super::stage::Stage;
+use crate::error::Result;
 use crate::fractal::{Cell, Family, Formula, Lattice, Real, power_of_two};
-use crate::gpu::shader_block;
-use crate::gpu::shaders::{self, Shader};
+use crate::gpu::shaders::{
+    self, Cells, FractalDirect, FractalLattice, FractalPerturb, FractalPlain, Plane, Reference, Ring, State, Sweep,
+};
 use crate::gpu::shared_constants::*;
-
-shader_block! {
-    struct Plane {
-        centre: UVec4,
-        right: UVec4,
-        down: UVec4,
-        julia_constant: UVec4,
-        pixel_size: f32,
-        escape_radius: f32,
-        cycle_tolerance: f32,
-        limit: u32,
-    }
-}
-
-shader_block! {
-    struct Reference {
-        first_orbit: UVec4,
-        critical_orbit: UVec4,
-        centre: UVec4,
-        right: UVec4,
-        down: UVec4,
-        pixel_mantissa: f32,
-        pixel_exponent: i32,
-        escape_radius: f32,
-        limit: u32,
-        interior_exponent: i32,
-        skip_exponent: i32,
-        _padding: UVec2,
-    }
-}
-
-shader_block! {
-    struct Cells {
-        states: [UVec4; (2 * LATTICE_SIDE * LATTICE_SIDE).div_ceil(4) as usize],
-        axes: Vec4,
-        centre: Vec2,
-        level: u32,
-        last_level: u32,
-    }
-}
+use crate::gpu::{Buffer, Filter, Gpu, Groups, Image};
 
 pub struct Kernel {
-    pub shader: &'static Shader,
-    /// All but those that depend on the sweep.
-    pub constants: Vec<(&'static str, u32)>,
-    pub parameters: Vec<u8>,
-    pub table: Option<Arc<ReferenceTable>>,
+    kind: Kind,
+    f64: bool,
+    julia: bool,
+    find_cycles: bool,
+    count_work: bool,
+    resumable: bool,
     pub lanes: u32,
-    pub resumable: bool,
-    /// The most that one sample can cost in one dispatch, in direct f32 steps.
-    pub worst_steps: u64,
+    /// Samples a second, if each costs the most that it can in one dispatch.
+    pub slowest_rate: f64,
+}
+
+enum Kind {
+    /// With no `block`, it is the plain kernel.
+    Direct {
+        plane: Plane,
+        fold: u32,
+        power: u32,
+        block: Option<u32>,
+    },
+    Perturbed {
+        reference: Reference,
+        table: Arc<ReferenceTable>,
+    },
+    Geometric {
+        cells: Cells,
+        koch: bool,
+    },
 }
 
 impl Kernel {
-    fn new(
-        job: &Job,
-        shader: &'static Shader,
-        parameters: &[u8],
-        lanes: u32,
-        resumable: bool,
-        worst_steps: u64,
-    ) -> Self {
-        let constants = vec![
-            ("LANES", lanes),
-            ("RESUMABLE", resumable.into()),
-            ("FIND_CYCLES", job.fractal.shortcuts.into()),
-            ("COUNT_WORK", job.options.count_work.into()),
-            ("JULIA", job.fractal.julia.is_some().into()),
-        ];
-        Self { shader, constants, parameters: parameters.to_vec(), table: None, lanes, resumable, worst_steps }
+    /// One lane that never pauses, and takes at most `worst_steps` in a dispatch.
+    fn new(job: &Job, kind: Kind, real: Real, worst_steps: u32, tuning: Tuning) -> Self {
+        let step_cost = if real == Real::F64 { tuning.f64_cost } else { 1 };
+        Self {
+            kind,
+            f64: real == Real::F64,
+            julia: job.fractal.julia.is_some(),
+            find_cycles: job.fractal.shortcuts,
+            count_work: job.instruments.counts(),
+            resumable: false,
+            lanes: 1,
+            slowest_rate: tuning.step_rate / (u64::from(worst_steps) * step_cost) as f64,
+        }
     }
 
     pub fn direct(job: &Job, real: Real, limit: u32, tuning: Tuning) -> Self {
@@ -99,27 +78,21 @@ impl Kernel {
             cycle_tolerance: slowest_escape.min(pixel / 64.0).max(1e-30) as f32,
             limit,
         };
-        let (shader, lanes) = match (job.options.plain, real) {
-            (false, Real::F32) => (&shaders::FRACTAL_DIRECT, tuning.lanes),
-            (false, Real::F64) => (&shaders::FRACTAL_DIRECT_F64, tuning.lanes),
-            (true, Real::F32) => (&shaders::FRACTAL_PLAIN, 1),
-            (true, Real::F64) => (&shaders::FRACTAL_PLAIN_F64, 1),
-        };
         let Formula { family, power } = scene.formula;
-        let worst_steps = u64::from(limit.min(STEPS_PER_SLICE) * power) * cost(real, tuning);
-        let mut kernel =
-            Self::new(job, shader, bytemuck::bytes_of(&plane), lanes, limit > STEPS_PER_SLICE, worst_steps);
         let fold = match family {
             Family::BurningShip => FOLD_ABSOLUTE,
             Family::Tricorn => FOLD_CONJUGATE,
             _ => FOLD_NONE,
         };
-        kernel.constants.extend([("FOLD", fold), ("POWER", power)]);
-        if !job.options.plain {
-            // Higher powers have long steps already, and compile slowly when written out.
-            kernel.constants.push(("LONGEST_BLOCK", if power == 2 { tuning.block } else { 2 }));
+        // Higher powers have long steps already, and compile slowly when written out.
+        let block = (!job.instruments.plain).then_some(if power == 2 { tuning.block } else { 2 });
+        // Setting a sample up and recording it costs about a hundred steps.
+        let worst_steps = limit.min(STEPS_PER_SLICE) * power + 100;
+        Self {
+            resumable: limit > STEPS_PER_SLICE,
+            lanes: block.map_or(1, |_| tuning.lanes),
+            ..Self::new(job, Kind::Direct { plane, fold, power, block }, real, worst_steps, tuning)
         }
-        kernel
     }
 
     pub fn perturbed(job: &Job, table: &Arc<ReferenceTable>, limit: u32, tuning: Tuning) -> Self {
@@ -143,17 +116,16 @@ impl Kernel {
                 Some(_) => i32::MIN / 2,
             },
             skip_exponent: table.skip_exponent,
-            _padding: UVec2::ZERO,
         };
-        let shader = if real == Real::F64 { &shaders::FRACTAL_PERTURB_F64 } else { &shaders::FRACTAL_PERTURB };
-        let worst_steps = 5 * u64::from(ROUNDS_PER_SLICE * BURST_STEPS) * cost(real, tuning);
+        let kind = Kind::Perturbed { reference, table: table.clone() };
         Self {
-            table: Some(table.clone()),
-            ..Self::new(job, shader, bytemuck::bytes_of(&reference), tuning.lanes, true, worst_steps)
+            resumable: true,
+            lanes: tuning.lanes,
+            ..Self::new(job, kind, real, 5 * ROUNDS_PER_SLICE * BURST_STEPS, tuning)
         }
     }
 
-    pub fn geometric(job: &Job, last_level: u32) -> Self {
+    pub fn geometric(job: &Job, last_level: u32, tuning: Tuning) -> Self {
         let family = job.fractal.formula.family;
         let lattice = Lattice::new(family, &job.fractal.view, job.size, last_level);
         let mut cells = Cells {
@@ -170,12 +142,50 @@ impl Kernel {
                 Cell::Escaped(count) => count,
             };
         }
-        let mut kernel = Self::new(job, &shaders::FRACTAL_LATTICE, bytemuck::bytes_of(&cells), 1, false, 200);
-        kernel.constants.push(("KOCH", (family == Family::Koch).into()));
-        kernel
+        Self::new(job, Kind::Geometric { cells, koch: family == Family::Koch }, Real::F32, 300, tuning)
     }
-}
 
-fn cost(real: Real, tuning: Tuning) -> u64 {
-    if real == Real::F64 { tuning.f64_cost } else { 1 }
+    /// What a paused sample takes, if samples may pause.
+    pub fn paused_bytes(&self) -> Option<u64> {
+        self.resumable.then_some(match self.kind {
+            Kind::Direct { block: None, .. } => FractalPlain::RING_ELEMENT_BYTES,
+            Kind::Direct { .. } => FractalDirect::RING_ELEMENT_BYTES,
+            _ => FractalPerturb::RING_ELEMENT_BYTES,
+        })
+    }
+
+    /// Runs the invocations that `state` asks for.
+    pub fn dispatch(
+        &self,
+        gpu: &Gpu,
+        stage: &Stage,
+        state: &Buffer,
+        (ring, ring_shape): (&Buffer, &Ring),
+        costs: &Image,
+    ) -> Result<()> {
+        let Self { f64, julia, find_cycles, count_work, resumable, lanes, .. } = *self;
+        let (listed, distance) = (stage.list_index().is_some(), stage.with_distance);
+        let sweep = Sweep { listed, distance, lanes, resumable, find_cycles, count_work, julia, costs, ring_shape };
+        let (label, samples) = (stage.label(), stage.samples());
+        let groups = Groups::Indirect(state, State::ITERATE_GROUPS_OFFSET);
+        match &self.kind {
+            &Kind::Direct { ref plane, fold, power, block } => {
+                let formula = shaders::Formula { plane, fold, power };
+                match block {
+                    Some(longest_block) => {
+                        let pass = FractalDirect { f64, state, samples, sweep, ring, formula, longest_block };
+                        gpu.dispatch(label, &pass, groups)
+                    }
+                    None => gpu.dispatch(label, &FractalPlain { f64, state, samples, sweep, ring, formula }, groups),
+                }
+            }
+            Kind::Perturbed { reference, table } => {
+                let table = (&table.image, Filter::Nearest);
+                gpu.dispatch(label, &FractalPerturb { f64, state, samples, sweep, ring, reference, table }, groups)
+            }
+            &Kind::Geometric { ref cells, koch } => {
+                gpu.dispatch(label, &FractalLattice { state, samples, sweep, cells, koch }, groups)
+            }
+        }
+    }
 }

@@ -76,20 +76,16 @@ pub struct Tuning {
     pub block: u32,
     /// How much slower f64 is than f32.
     pub f64_cost: u64,
-    /// Direct f32 steps in one dispatch, if every sample takes all that it may: about a tenth of a second.
-    pub max_slice_steps: u64,
-    /// Samples that may be paused at once.
-    pub max_paused: u32,
+    /// Direct f32 steps a second.
+    pub step_rate: f64,
 }
 
 impl Tuning {
     pub fn of(gpu: &Gpu) -> Self {
-        let hardware = Self { lanes: 1, block: 8, f64_cost: 32, max_slice_steps: 4_000_000_000, max_paused: 1 << 19 };
+        let hardware = Self { lanes: 1, block: 8, f64_cost: 32, step_rate: 4e10 };
         match gpu.identity().kind {
-            DeviceKind::Software => {
-                Self { lanes: 4, block: 16, f64_cost: 2, max_slice_steps: 800_000_000, max_paused: 1 << 17 }
-            }
-            DeviceKind::Discrete => Self { max_slice_steps: 40_000_000_000, ..hardware },
+            DeviceKind::Software => Self { lanes: 4, block: 16, f64_cost: 2, step_rate: 8e9 },
+            DeviceKind::Discrete => Self { step_rate: 4e11, ..hardware },
             DeviceKind::Integrated | DeviceKind::Virtual => hardware,
         }
     }

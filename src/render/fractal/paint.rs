@@ -1,77 +1,29 @@
-//! The colour pass, and the choice of pixels that need more samples.
+//! The colour passes, and the choice of pixels that need more samples.
 
-use std::ops::Range;
+use glam::{UVec2, Vec3, Vec4, dvec2};
 
-use glam::{IVec2, UVec2, Vec2, Vec3, Vec4, dvec2};
-use half::f16;
-
-use super::Job;
-use super::sweep::{Records, Sweep, reserve};
+use super::job::Job;
+use super::stage::{Role, Stage};
+use super::sweep::Sweeper;
 use crate::error::Result;
+use crate::gpu::shaders::{Colours, FractalPaint, FractalResolve, FractalSelect, Paint, Selection};
 use crate::gpu::shared_constants::*;
-use crate::gpu::{
-    Binding, Buffer, Dispatch, Filter, Format, Gpu, Image, Shape, interleaved_groups, shader_block, shaders, tiles_over,
-};
+use crate::gpu::{Buffer, Format, Gpu, Image, Shape, tiles_over};
+use crate::render::plane::Plane;
 use crate::scene::{ColouringMethod, Palette, Spread};
 use crate::srgb;
-
-/// Four to each of the 1,024 colours that other programs' palettes may have.
-const PALETTE_TEXELS: u32 = 4096;
-
-shader_block! {
-    struct Paint {
-        interior: Vec4,
-        light: Vec2,
-        first_cell: IVec2,
-        first: u32,
-        count: u32,
-        density: f32,
-        density_turns: u32,
-        offset: f32,
-        relief: f32,
-        outline: f32,
-        distance_scale: f32,
-        coarseness: f32,
-        _padding: [u32; 3],
-    }
-}
-
-shader_block! {
-    struct Selection {
-        first_cell: IVec2,
-        end_cell: IVec2,
-        last_known: IVec2,
-    }
-}
-
-/// Where a sweep's colours go.
-#[derive(Clone, Copy)]
-pub struct Target<'a> {
-    pub image: &'a Image,
-    /// Where the grid's first cell lies on it.
-    pub first_cell: IVec2,
-    /// Whether to keep tones for [`Painter::select`].
-    pub keep_tones: bool,
-}
 
 pub struct Painter {
     gpu: Gpu,
     palette: Image,
     uploaded: Option<Palette>,
-    tones: Image,
-    counter: Buffer,
+    tones: Plane,
 }
 
 impl Painter {
     pub fn new(gpu: &Gpu) -> Result<Self> {
-        Ok(Self {
-            gpu: gpu.clone(),
-            // Half floats, which every device can filter.
-            palette: gpu.image("palette", Shape::Line(PALETTE_TEXELS), Format::Rgba16Float)?,
-            uploaded: None,
-            tones: gpu.image("tones", Shape::Plane(UVec2::ONE), Format::R32Uint)?,
-            counter: gpu.buffer("listed pixel count", 4)?,
-        })
+        let palette = gpu.image("palette", Shape::Line(PALETTE_TEXELS), Format::Rgba32Float)?;
+        Ok(Self { gpu: gpu.clone(), palette, uploaded: None, tones: Plane::new(gpu, "tones", Format::R32Uint)? })
     }
 
     pub fn prepare(&mut self, job: &Job) -> Result<()> {
@@ -79,49 +31,49 @@ impl Painter {
             let texel = |index: u32| {
                 job.palette.cycle((index as f32 + 0.5) / PALETTE_TEXELS as f32).map(srgb::to_linear).extend(1.0)
             };
-            let texels: Vec<[u16; 4]> = (0..PALETTE_TEXELS)
-                .map(|index| texel(index).to_array().map(|part| f16::from_f32(part).to_bits()))
-                .collect();
-            self.gpu.upload(&self.palette, &texels)?;
+            self.gpu.upload(&self.palette, &(0..PALETTE_TEXELS).map(texel).collect::<Vec<Vec4>>())?;
             self.uploaded = Some(job.palette.clone());
         }
-        let cells = job.cells().size;
-        if job.is_adaptive() && self.tones.size() != cells {
-            self.tones = self.gpu.image("tones", Shape::Plane(cells), Format::R32Uint)?;
+        if job.is_adaptive() {
+            self.tones.resize(job.cells().size.map(|side| side.next_multiple_of(TILE_SIDE)))?;
         }
         Ok(())
     }
 
-    /// Colours some of a sweep's pixels.
-    pub fn paint(
-        &self,
-        job: &Job,
-        sweep: &Sweep,
-        records: &Records,
-        list: &Buffer,
-        pixels: Range<u32>,
-        target: Target,
-    ) -> Result<()> {
-        if pixels.is_empty() {
-            return Ok(());
+    /// Colours the pixels that the sweeper's last plan chose. The first four samples send some on to `next_list`.
+    pub fn paint(&self, job: &Job, stage: &Stage, sweeper: &Sweeper, canvas: &Image, next_list: &Buffer) -> Result<()> {
+        let (state, samples, groups) = (&sweeper.state, stage.samples(), sweeper.painting_groups());
+        let paint = &paint_of(job);
+        let colours = self.colours(job, paint, canvas);
+        if stage.list_index().is_some() {
+            let pass = FractalResolve { state, samples, colours, sift: stage.role == Role::FirstFour, next_list };
+            return self.gpu.dispatch("fractal colour", &pass, groups);
         }
-        let colouring = job.fractal.colouring;
-        let paint = Paint {
-            interior: Vec3::from(colouring.interior.map(|part| srgb::to_linear(f32::from(part) / 255.0))).extend(1.0),
-            // From the picture's top left, however the view is turned.
-            light: (job.fractal.view.axes() * dvec2(-1.0, -1.0).normalize()).as_vec2(),
-            first_cell: target.first_cell,
-            first: pixels.start,
-            count: pixels.len() as u32,
-            density: colouring.density as f32,
-            density_turns: (colouring.density.rem_euclid(1.0) * 2_f64.powi(32)) as u32,
-            offset: colouring.offset.rem_euclid(1.0) as f32,
-            relief: job.fractal.relief(),
-            outline: colouring.outline,
-            distance_scale: 720.0 / job.size.y as f32,
-            coarseness: 1.0,
-            _padding: [0; 3],
+        let keep_tones = stage.role == Role::Centres && job.is_adaptive();
+        let pass = FractalPaint { state, samples, colours, keep_tones, tones: &self.tones.image };
+        self.gpu.dispatch("fractal colour", &pass, groups)
+    }
+
+    /// The groups that [`Self::select`] takes, as the pass that closes the centres.
+    pub fn selecting_groups(job: &Job) -> UVec2 {
+        tiles_over((job.region.size + 1) / 2).truncate()
+    }
+
+    /// Lists the pixels that need more than one sample.
+    pub fn select(&self, job: &Job, sweeper: &Sweeper, list: &Buffer) -> Result<()> {
+        let (first_cell, last_known) = (-job.first_cell(), job.cells().size.as_ivec2() - 1);
+        let pass = FractalSelect {
+            state: &sweeper.state,
+            every_pixel: !job.is_adaptive(),
+            tones: &self.tones.image,
+            list,
+            selection: &Selection { first_cell, end_cell: first_cell + job.region.size.as_ivec2(), last_known },
         };
+        self.gpu.dispatch("fractal select", &pass, sweeper.closing_groups())
+    }
+
+    fn colours<'a>(&'a self, job: &Job, paint: &'a Paint, canvas: &'a Image) -> Colours<'a> {
+        let colouring = job.fractal.colouring;
         let method = match colouring.method {
             ColouringMethod::Count => METHOD_COUNT,
             ColouringMethod::Smooth => METHOD_SMOOTH,
@@ -132,59 +84,21 @@ impl Painter {
             Spread::Sqrt => SPREAD_SQRT,
             Spread::Log => SPREAD_LOG,
         };
-
-        let (mut constants, mut bindings) = sweep.interface(records, list);
-        constants.extend([
-            ("METHOD", method),
-            ("SPREAD", spread),
-            ("SHADED", colouring.is_shaded().into()),
-            ("TONES", target.keep_tones.into()),
-        ]);
-        bindings.extend([
-            Binding::Texture(&self.palette, Filter::LinearRepeat),
-            Binding::StorageImage(target.image),
-            Binding::StorageImage(&self.tones),
-        ]);
-        self.gpu.run(|commands| {
-            commands.dispatch(&Dispatch {
-                label: "fractal colour",
-                shader: &shaders::FRACTAL_COLOUR,
-                constants: &constants,
-                bindings: &bindings,
-                push: bytemuck::bytes_of(&paint),
-                groups: interleaved_groups(paint.count),
-            })
-        })?;
-        Ok(())
+        Colours { method, spread, shaded: colouring.is_shaded(), palette: &self.palette, canvas, paint }
     }
+}
 
-    /// Lists the pixels that need all their samples, and returns how many there are.
-    pub fn select(&self, job: &Job, list: &mut Buffer) -> Result<u32> {
-        let (region, cells) = (job.region, job.cells());
-        reserve(&self.gpu, list, "listed pixels", 4 * region.size.as_u64vec2().element_product())?;
-        let first_cell = (region.origin - cells.origin).as_ivec2();
-        let selection = Selection {
-            first_cell,
-            end_cell: first_cell + region.size.as_ivec2(),
-            last_known: cells.size.as_ivec2() - 1,
-        };
-        let finished = self.gpu.run(|commands| {
-            commands.zero(&self.counter, 1);
-            commands.dispatch(&Dispatch {
-                label: "fractal select",
-                shader: &shaders::FRACTAL_SELECT,
-                constants: &[("EVERY_PIXEL", (!job.is_adaptive()).into())],
-                bindings: &[
-                    Binding::Texture(&self.tones, Filter::Nearest),
-                    Binding::Buffer(list),
-                    Binding::Buffer(&self.counter),
-                ],
-                push: bytemuck::bytes_of(&selection),
-                groups: tiles_over((region.size + 1) / 2),
-            })?;
-            commands.read_back(&self.counter, 1);
-            Ok(())
-        })?;
-        Ok(finished.words[0])
+fn paint_of(job: &Job) -> Paint {
+    let colouring = job.fractal.colouring;
+    Paint {
+        interior: Vec3::from(colouring.interior.map(|part| srgb::to_linear(f32::from(part) / 255.0))).extend(1.0),
+        // From the picture's top left, however the view is turned.
+        light: (job.fractal.view.axes() * dvec2(-1.0, -1.0).normalize()).as_vec2(),
+        density: colouring.density as f32,
+        density_turns: (colouring.density.rem_euclid(1.0) * 2_f64.powi(32)) as u32,
+        offset: colouring.offset.rem_euclid(1.0) as f32,
+        relief: job.fractal.relief(),
+        outline: colouring.outline,
+        distance_scale: 720.0 / job.size.y as f32,
     }
 }

@@ -1,17 +1,17 @@
 //! Gets a reference table onto the device: computed on a thread of its own, and kept while it serves the view.
 
 use std::sync::Arc;
-
 use std::time::Duration;
 
 use glam::{UVec3, UVec4};
 
-use super::Job;
+use super::job::Job;
 use crate::error::{Error, Result};
 use crate::fractal::{Demand, Ending, GUARD_BITS, Orbit, Point, Real, SKIP_TOLERANCE_EXPONENT, Start, Table, Wide};
 use crate::gpu::shared_constants::{SKIP_UNIT, TABLE_HEIGHT, TABLE_WIDTH};
 use crate::gpu::{Format, Gpu, Image, Shape};
 use crate::progress::{Progress, Task};
+use crate::trace;
 
 /// Errors grow with a pixel's distance from the reference, so it may lie only this many view radii away.
 const REACH: f64 = 8.0;
@@ -60,6 +60,8 @@ struct Worker {
 pub struct References {
     ready: Option<Arc<ReferenceTable>>,
     worker: Option<Worker>,
+    /// For the frames that come next.
+    ahead: Vec<Worker>,
 }
 
 /// The most bytes that a table may take.
@@ -107,6 +109,7 @@ impl Need {
     }
 
     fn compute(&self, max_steps: u32, progress: &Progress) -> Result<Computed> {
+        let _span = trace::span("reference orbit");
         let starts = match &self.julia {
             None => vec![Start::Mandelbrot(&self.centre)],
             Some(constant) => vec![Start::Julia { first: &self.centre, constant }, Start::Critical(constant)],
@@ -156,6 +159,7 @@ impl ReferenceTable {
             let texels = table.texels.get(first..).unwrap_or_default();
             let count = texels.len().min(slab.len());
             slab[..count].copy_from_slice(&texels[..count]);
+            Ok(())
         })?;
         let last = sections.len() - 1;
         Ok(Self {
@@ -187,6 +191,10 @@ impl Worker {
             task: Task::start("reference orbit", move |progress| need.compute(max_steps, progress))?,
         })
     }
+
+    fn serves(&self, need: &Need) -> bool {
+        self.need.covers(need) && self.need.demand.steps <= need.demand.steps
+    }
 }
 
 impl References {
@@ -196,11 +204,8 @@ impl References {
             self.worker = None;
             return Ok(Some(ready.clone()));
         }
-        let worker = match self
-            .worker
-            .take()
-            .filter(|worker| worker.need.covers(need) && worker.need.demand.steps <= need.demand.steps)
-        {
+        let foreseen = || self.ahead.extract_if(.., |worker| worker.serves(need)).next();
+        let worker = match self.worker.take().filter(|worker| worker.serves(need)).or_else(foreseen) {
             Some(worker) => worker,
             None => Worker::start(need.clone(), need.max_steps(gpu))?,
         };
@@ -215,6 +220,17 @@ impl References {
                 Ok(None)
             }
         }
+    }
+
+    /// Starts on a table that a later frame will need, unless one is at hand or on its way.
+    pub fn foresee(&mut self, gpu: &Gpu, need: &Need) -> Result<()> {
+        let is_ready = self.ready.as_ref().is_some_and(|ready| ready.serves(need));
+        if !is_ready && !self.worker.iter().chain(&self.ahead).any(|worker| worker.serves(need)) {
+            // The present frame may have still to claim its own.
+            self.ahead.drain(..self.ahead.len().saturating_sub(1));
+            self.ahead.push(Worker::start(need.clone(), need.max_steps(gpu))?);
+        }
+        Ok(())
     }
 
     /// Stops any computation, for a view that needs no reference.

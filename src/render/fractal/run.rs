@@ -1,290 +1,182 @@
-//! One frame's way through the stages.
+//! One kernel's way through a frame's stages, a slice at a time.
+//!
+//! The host knows only which stage the device had reached a slice or two ago. So a slice holds the passes of every
+//! stage that the device could get to, and the device's own plan leaves those of the others empty.
 
-use std::time::{Duration, Instant};
+use glam::UVec4;
 
-use glam::{IVec2, UVec2};
-
+use super::job::Job;
 use super::kernel::Kernel;
-use super::limit::{self, FIRST_LIMIT, HIGHEST_LIMIT};
-use super::method::{Method, Tuning};
-use super::paint::Target;
-use super::reference::Need;
-use super::screen::{PREVIEW_SPACINGS, preview_size};
-use super::sweep::{Grid, Sweep};
-use super::{Job, Resources};
+use super::limit;
+use super::paint::Painter;
+use super::screen::{PREVIEW_SPACINGS, Screen};
+use super::stage::{Role, Stage, Stages};
+use super::sweep::Sweeper;
 use crate::error::Result;
-use crate::fractal::Lattice;
-use crate::gpu::Gpu;
-use crate::render::{Purpose, Status};
+use crate::gpu::shaders::State;
+use crate::gpu::shared_constants::TILE_SIDE;
+use crate::gpu::{Download, Gpu, Image, tiles_over};
+use crate::render::frame::Purpose;
+use crate::render::plane::Plane;
 
-/// Sub-samples in one sweep, which bounds their memory.
-const BATCH_SAMPLES: u32 = 1 << 22;
-/// Long enough to hide the cost of a submission, and far below any watchdog.
-const LONGEST_SLICE: Duration = Duration::from_millis(30);
-const SHORTEST_SLICE: Duration = Duration::from_millis(3);
+/// Dispatches of one stage in one slice, when only a few slow samples are left.
+const MOST_ROUNDS: u64 = 24;
 
-#[derive(Clone, Copy)]
-enum Stage {
-    Prepare,
-    Preview {
-        sweep: Sweep,
-        spacing: u32,
-        is_probe: bool,
-    },
-    /// `painted` counts pixels.
-    Centres {
-        sweep: Sweep,
-        painted: u32,
-    },
-    Antialias {
-        sweep: Sweep,
-        painted: u32,
-        first_entry: u32,
-        listed: u32,
-    },
-    Finished,
+/// What runs draw with. It outlives them.
+pub struct Tools {
+    pub gpu: Gpu,
+    pub canvas: Plane,
+    pub stages: Stages,
+    pub sweeper: Sweeper,
+    pub painter: Painter,
+    pub screen: Screen,
 }
 
 pub struct Run {
-    pub job: Job,
-    method: Method,
-    limit: u32,
-    /// The bounds of the search for an automatic limit.
-    lowest_limit: u32,
-    highest_limit: u32,
-    kernel: Option<Kernel>,
-    stage: Stage,
-    finished_centres: Option<Sweep>,
+    pub kernel: Kernel,
+    stages: Vec<Stage>,
+    /// As of the last slice that was seen to end.
+    pub state: State,
+    /// How many previews were finished when the canvas was last composed.
+    composed: Option<usize>,
 }
 
 impl Run {
-    pub fn new(job: Job, gpu: &Gpu) -> Result<Self> {
-        let method = Method::choose(&job.fractal, job.pixel(), gpu)?;
-        let limit = job.fractal.iterations.unwrap_or_else(|| match method {
-            Method::Geometric => Lattice::level_for(job.fractal.formula.family, job.pixel()),
-            _ => FIRST_LIMIT,
-        });
-        Ok(Self {
-            job,
-            method,
-            limit,
-            lowest_limit: limit,
-            highest_limit: HIGHEST_LIMIT,
-            kernel: None,
-            stage: Stage::Prepare,
-            finished_centres: None,
-        })
+    /// With only the probe, if there is one.
+    pub fn start(job: &Job, kernel: Kernel, probes: bool, tools: &mut Tools) -> Result<Self> {
+        let spacing = limit::probe_spacing(job.size);
+        let stages = Vec::from_iter(probes.then(|| tools.stages.coarse(job, Role::Probe, spacing)).transpose()?);
+        let most_pixels = job.cells().size.map(|side| side.next_multiple_of(TILE_SIDE)).element_product();
+        let most_samples = u64::from(most_pixels) * u64::from(job.samples);
+        tools.sweeper.restart(&kernel, most_samples.max(1 << 12))?;
+        Ok(Self { kernel, stages, state: State::default(), composed: None })
+    }
+
+    /// Adds all the stages that follow the probe.
+    pub fn extend(&mut self, job: &Job, tools: &mut Tools) -> Result<()> {
+        let is_wanted = |&spacing: &u32| job.purpose == Purpose::Screen && spacing < limit::probe_spacing(job.size);
+        for spacing in PREVIEW_SPACINGS.into_iter().filter(is_wanted) {
+            self.stages.push(tools.stages.coarse(job, Role::Preview, spacing)?);
+        }
+        self.stages.extend(tools.stages.full_size(job)?);
+        Ok(())
     }
 
     /// Goes on with a job that has the same centres, and paints again those that are known.
-    pub fn recoloured(self, job: Job) -> Self {
-        let stage = match (self.stage, self.finished_centres) {
-            (Stage::Centres { sweep, .. }, _) | (_, Some(sweep)) => Stage::Centres { sweep, painted: 0 },
-            (earlier, None) => earlier,
-        };
-        Self { job, stage, ..self }
+    pub fn recolour(&mut self, job: &Job, tools: &mut Tools) -> Result<()> {
+        let Some(centres) = self.centres() else { return Ok(()) };
+        self.stages.truncate(centres);
+        self.stages.extend(tools.stages.full_size(job)?);
+        if self.state.stage as usize > centres {
+            let cells = self.stages[centres].cells();
+            self.state = State { stage: centres as u32, issued: cells, settled: cells, ..State::default() };
+        }
+        tools.sweeper.repaint(centres as u32, &self.stages[centres])
+    }
+
+    fn centres(&self) -> Option<usize> {
+        self.stages.iter().position(|stage| stage.role == Role::Centres)
     }
 
     pub fn has_begun_centres(&self) -> bool {
-        !matches!(self.stage, Stage::Prepare | Stage::Preview { .. })
+        self.centres().is_some_and(|centres| self.state.stage as usize >= centres)
     }
 
-    pub fn advance(&mut self, resources: &mut Resources, deadline: Instant) -> Result<Status> {
-        loop {
-            let left = deadline.saturating_duration_since(Instant::now());
-            self.stage = self.step(resources, left)?;
-            if matches!(self.stage, Stage::Finished) || Instant::now() >= deadline {
-                break;
-            }
+    /// The stage that the device was last seen in, unless it is past them all.
+    pub fn stage(&self) -> Option<&Stage> {
+        self.stages.get(self.state.stage as usize)
+    }
+
+    /// Of that stage.
+    pub fn fraction(&self) -> f32 {
+        (self.state.issued + self.state.settled) as f32 / (2 * self.state.pixels).max(1) as f32
+    }
+
+    /// Records a slice that may dispatch `allowance` samples, when those in flight may dispatch `in_flight`.
+    pub fn record_slice(
+        &self,
+        job: &Job,
+        tools: &mut Tools,
+        costs: &Image,
+        allowance: u32,
+        in_flight: u64,
+    ) -> Result<()> {
+        tools.sweeper.allow(allowance);
+        let mut reach = u64::from(allowance) + in_flight;
+        for (index, stage) in (0..).zip(&self.stages).skip(self.state.stage as usize) {
+            let (unstarted, paused) = self.samples_left(index, stage);
+            let at_once = (unstarted + paused).min(tools.sweeper.most_samples.into());
+            let rounds = match self.kernel.paused_bytes() {
+                Some(_) if paused > 0 => (u64::from(allowance) / at_once).clamp(1, MOST_ROUNDS),
+                Some(_) if unstarted > allowance.into() => u64::from(allowance).div_ceil(at_once).min(MOST_ROUNDS),
+                Some(_) => 3,
+                None => 1,
+            };
+            (0..rounds).try_for_each(|_| tools.sweeper.iterate(index, stage, &self.kernel, costs))?;
+            self.paint(job, tools, index as usize)?;
+            let Some(beyond) = reach.checked_sub(unstarted + paused) else { break };
+            reach = beyond;
         }
-        if self.job.purpose == Purpose::Screen {
-            resources.screen.compose(&self.job, &resources.canvas)?;
+        Ok(())
+    }
+
+    /// Those that are known to be unstarted, and paused.
+    fn samples_left(&self, index: u32, stage: &Stage) -> (u64, u64) {
+        let state = if index == self.state.stage { self.state } else { State::default() };
+        let pixels = stage.list_index().map_or(stage.cells(), |list| state.listed[list]);
+        let paused = state.ring_tail.wrapping_sub(state.first_slot.wrapping_add(state.resumed));
+        (u64::from(pixels - state.issued) * u64::from(stage.grid.samples), u64::from(paused * self.kernel.lanes))
+    }
+
+    /// Paints what has ended of a stage, and records the pass that closes it.
+    fn paint(&self, job: &Job, tools: &mut Tools, index: usize) -> Result<()> {
+        let Tools { canvas, stages: Stages { lists, .. }, sweeper, painter, screen, .. } = tools;
+        let (stage, canvas) = (&self.stages[index], &canvas.image);
+        let selects = stage.role == Role::Centres && job.samples > 1;
+        let closing = if selects { Painter::selecting_groups(job) } else { tiles_over(canvas.size()).truncate() };
+        sweeper.collect(index as u32, stage, closing)?;
+        match (stage.role, job.purpose) {
+            (Role::Probe | Role::Preview, Purpose::Screen) => {
+                let preview = screen.preview(job, index, stage.grid.spacing)?;
+                painter.paint(job, stage, sweeper, &preview, &lists[1])?;
+                if is_last_preview(stage) {
+                    screen.compose(job, Some((&preview, stage.grid.spacing)), canvas, sweeper.closing_groups())?;
+                }
+            }
+            (Role::Probe | Role::Preview, _) | (_, Purpose::Numbers) => {}
+            _ => painter.paint(job, stage, sweeper, canvas, &lists[1])?,
+        }
+        if selects { painter.select(job, sweeper, &lists[0]) } else { Ok(()) }
+    }
+
+    /// Brings a window's canvas up to date with the slices so far, whether or not they have ended.
+    pub fn show(&mut self, job: &Job, tools: &mut Tools) -> Result<()> {
+        let Tools { canvas, stages: Stages { lists, .. }, sweeper, painter, screen, .. } = tools;
+        let (finished, canvas) = (self.state.stage as usize, &canvas.image);
+        let centres = self.centres();
+        let groups = tiles_over(canvas.size());
+        if let Some(centres) = centres.filter(|&centres| finished <= centres) {
             // One slow sample must not hide all that came after it.
-            if let Stage::Centres { sweep, painted } = self.stage {
-                self.paint_centres(resources, &sweep, painted, sweep.issued)?;
-            }
+            sweeper.peek(centres as u32, &self.stages[centres], groups.truncate())?;
+            painter.paint(job, &self.stages[centres], sweeper, canvas, &lists[1])?;
         }
-        Ok(self.status(resources))
-    }
-
-    /// Does one bounded piece of work, and returns what follows.
-    fn step(&mut self, resources: &mut Resources, left: Duration) -> Result<Stage> {
-        let (mut stage, target) = (self.stage, left.clamp(SHORTEST_SLICE, LONGEST_SLICE));
-        let Resources { sweeper, centres, scratch, .. } = resources;
-        match (&mut stage, &self.kernel) {
-            (Stage::Centres { sweep, .. }, Some(kernel)) if !sweep.is_finished() => {
-                sweeper.run_slice(kernel, sweep, centres, target)?
-            }
-            (Stage::Preview { sweep, .. } | Stage::Antialias { sweep, .. }, Some(kernel)) => {
-                sweeper.run_slice(kernel, sweep, scratch, target)?
-            }
-            _ => {}
-        }
-        match stage {
-            Stage::Prepare => self.prepare(resources, left),
-            Stage::Preview { sweep, spacing, is_probe } if sweep.is_finished() => {
-                self.after_preview(resources, &sweep, spacing, is_probe)
-            }
-            Stage::Centres { sweep, painted } => {
-                self.paint_centres(resources, &sweep, painted, sweep.settled)?;
-                if !sweep.is_finished() {
-                    return Ok(Stage::Centres { sweep, painted: sweep.settled });
-                }
-                self.finished_centres = Some(sweep);
-                self.start_antialiasing(resources)
-            }
-            Stage::Antialias { sweep, painted, first_entry, listed } => {
-                let settled = sweep.settled / self.job.samples;
-                let target = Target { image: &resources.canvas, first_cell: self.job.first_cell(), keep_tones: false };
-                resources.painter.paint(
-                    &self.job,
-                    &sweep,
-                    &resources.scratch,
-                    &resources.sweeper.list,
-                    painted..settled,
-                    target,
-                )?;
-                if sweep.is_finished() {
-                    return self.antialias_from(resources, first_entry + settled, listed);
-                }
-                Ok(Stage::Antialias { sweep, painted: settled, first_entry, listed })
-            }
-            Stage::Preview { .. } | Stage::Finished => Ok(stage),
-        }
-    }
-
-    fn searches_for_limit(&self) -> bool {
-        self.job.fractal.iterations.is_none() && self.method != Method::Geometric
-    }
-
-    fn prepare(&mut self, resources: &mut Resources, patience: Duration) -> Result<Stage> {
-        let Resources { gpu, references, .. } = resources;
-        let tuning = Tuning::of(gpu);
-        self.kernel = None;
-        self.kernel = Some(match self.method {
-            Method::Perturbed(real) => {
-                let need = Need::new(&self.job, real, self.limit, gpu);
-                let Some(table) = references.get(gpu, &need, patience)? else { return Ok(Stage::Prepare) };
-                if self.searches_for_limit() {
-                    self.highest_limit = HIGHEST_LIMIT.min(need.max_steps(gpu));
-                    self.lowest_limit = table.shared_steps.saturating_mul(4).clamp(FIRST_LIMIT, self.highest_limit);
-                    if self.limit < self.lowest_limit {
-                        self.limit = self.lowest_limit;
-                        return Ok(Stage::Prepare);
-                    }
-                }
-                Kernel::perturbed(&self.job, &table, self.limit, tuning)
-            }
-            Method::Direct(real) => Kernel::direct(&self.job, real, self.limit, tuning),
-            Method::Geometric => Kernel::geometric(&self.job, self.limit),
-        });
-        references.cancel();
-        if self.searches_for_limit() || self.job.purpose == Purpose::Screen {
-            self.start_preview(resources, limit::probe_spacing(self.job.size), true)
-        } else {
-            self.start_centres(resources)
-        }
-    }
-
-    fn start_preview(&self, resources: &mut Resources, spacing: u32, is_probe: bool) -> Result<Stage> {
-        let grid = Grid::new(self.job.size, UVec2::ZERO, preview_size(self.job.size, spacing), spacing as f32);
-        // With the same constants as the centres, it needs no pipeline of its own.
-        let label = if is_probe { "fractal probe" } else { "fractal preview" };
-        let sweep = Sweep::new(label, grid, grid.cell_count(), self.job.centres_need_distance());
-        resources.scratch.reserve(&resources.gpu, &sweep)?;
-        Ok(Stage::Preview { sweep, spacing, is_probe })
-    }
-
-    fn after_preview(
-        &mut self,
-        resources: &mut Resources,
-        sweep: &Sweep,
-        spacing: u32,
-        is_probe: bool,
-    ) -> Result<Stage> {
-        if is_probe && self.searches_for_limit() && self.limit < self.highest_limit {
-            let escapes = resources.gpu.read_buffer(&resources.scratch.escapes, sweep.total as usize)?;
-            if let Some(limit) = limit::raised(&escapes, self.limit, self.lowest_limit) {
-                self.limit = limit.min(self.highest_limit);
-                return Ok(Stage::Prepare);
-            }
-        }
-        if self.job.purpose != Purpose::Screen {
-            return self.start_centres(resources);
-        }
-        let target =
-            Target { image: resources.screen.preview(&self.job, spacing)?, first_cell: IVec2::ZERO, keep_tones: false };
-        resources.painter.paint(
-            &self.job,
-            sweep,
-            &resources.scratch,
-            &resources.sweeper.list,
-            0..sweep.total,
-            target,
-        )?;
-        match PREVIEW_SPACINGS.into_iter().find(|&finer| finer < spacing) {
-            Some(finer) => self.start_preview(resources, finer, false),
-            None => {
-                resources.screen.compose(&self.job, &resources.canvas)?;
-                self.start_centres(resources)
-            }
-        }
-    }
-
-    fn start_centres(&self, resources: &mut Resources) -> Result<Stage> {
-        if !self.job.needs_centres() {
-            return self.start_antialiasing(resources);
-        }
-        let grid = self.job.grid();
-        let sweep = Sweep::new("fractal iterate", grid, grid.cell_count(), self.job.centres_need_distance());
-        resources.centres.reserve(&resources.gpu, &sweep)?;
-        Ok(Stage::Centres { sweep, painted: 0 })
-    }
-
-    fn paint_centres(&self, resources: &Resources, sweep: &Sweep, first: u32, end: u32) -> Result<()> {
-        if self.job.purpose == Purpose::Numbers {
+        if self.has_begun_centres() || self.composed.replace(finished) == Some(finished) {
             return Ok(());
         }
-        let target =
-            Target { image: &resources.canvas, first_cell: self.job.first_cell(), keep_tones: self.job.is_adaptive() };
-        resources.painter.paint(&self.job, sweep, &resources.centres, &resources.sweeper.list, first..end, target)
+        let spacing = finished.checked_sub(1).map(|last| (last, self.stages[last].grid.spacing));
+        let preview = spacing.map(|(last, spacing)| screen.preview(job, last, spacing)).transpose()?;
+        // The device may have begun the centres by now, and then its plan leaves this out.
+        let groups = if centres.is_some() { sweeper.closing_groups() } else { groups.into() };
+        screen.compose(job, preview.as_ref().zip(spacing.map(|(_, spacing)| spacing)), canvas, groups)
     }
 
-    fn start_antialiasing(&self, resources: &mut Resources) -> Result<Stage> {
-        let listed =
-            if self.job.samples > 1 { resources.painter.select(&self.job, &mut resources.sweeper.list)? } else { 0 };
-        self.antialias_from(resources, 0, listed)
+    /// The probe's records as the slices so far leave them.
+    pub fn fetch_probe(&self, gpu: &Gpu) -> Result<Download<UVec4>> {
+        gpu.download(&self.stages[0].records)
     }
+}
 
-    fn antialias_from(&self, resources: &mut Resources, first_entry: u32, listed: u32) -> Result<Stage> {
-        if first_entry == listed {
-            return Ok(Stage::Finished);
-        }
-        let samples = self.job.samples;
-        let total = (listed - first_entry).min(BATCH_SAMPLES / samples) * samples;
-        let grid = self.job.grid().listed(samples, first_entry);
-        let sweep = Sweep::new("fractal antialias", grid, total, self.job.fractal.colouring.needs_distance());
-        resources.scratch.reserve(&resources.gpu, &sweep)?;
-        Ok(Stage::Antialias { sweep, painted: 0, first_entry, listed })
-    }
-
-    fn status(&self, resources: &Resources) -> Status {
-        let (stage, fraction, knows_limit) = match self.stage {
-            Stage::Prepare => ("reference orbit", resources.references.fraction(), false),
-            Stage::Preview { sweep, is_probe, .. } => ("preview", sweep.fraction(), !is_probe),
-            Stage::Centres { sweep, .. } => ("iterating", sweep.fraction(), true),
-            Stage::Antialias { painted, first_entry, listed, .. } => {
-                ("antialiasing", (first_entry + painted) as f32 / listed as f32, true)
-            }
-            Stage::Finished => ("finished", 1.0, true),
-        };
-        Status {
-            finished: matches!(self.stage, Stage::Finished),
-            fraction,
-            stage,
-            method: self.method.name(),
-            iterations: (knows_limit || !self.searches_for_limit()).then_some(self.limit),
-            warning: self.method.warning(self.job.pixel()),
-        }
-    }
+/// The centres are painted over that one.
+fn is_last_preview(stage: &Stage) -> bool {
+    PREVIEW_SPACINGS.iter().all(|&spacing| spacing as f32 >= stage.grid.spacing)
 }

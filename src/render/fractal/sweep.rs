@@ -1,253 +1,104 @@
-//! Takes a set of samples to their ends, in dispatches of bounded length.
+//! Records the passes that take a stage's samples to their ends. `plan.comp` decides how much each of them does.
 
-use std::time::Duration;
-
-use glam::{UVec2, Vec2};
+use glam::{UVec2, UVec3};
 
 use super::kernel::Kernel;
-use super::method::Tuning;
+use super::stage::Stage;
 use crate::error::Result;
-use crate::gpu::shared_constants::TILE_SIDE;
-use crate::gpu::{Binding, Buffer, Dispatch, Filter, Gpu, interleaved_groups, shader_block};
-use crate::render::Work;
+use crate::gpu::shaders::{FractalPlan, Plan, Ring, State};
+use crate::gpu::shared_constants::{PLAN_COLLECT, PLAN_ISSUE, PLAN_PEEK, PLAN_REPAINT};
+use crate::gpu::{Block, Buffer, Download, Gpu, Groups, Image};
 
-pub const TILE_SAMPLES: u32 = TILE_SIDE * TILE_SIDE;
-const RING_BINDING: usize = 5;
-const COUNTER_WORDS: usize = 6;
-/// Safe on the slowest device, before anything is known of the scene.
-const FIRST_SLICE_SAMPLES: u32 = 1024;
+/// Samples that may be paused at once, which bounds their memory.
+const MOST_PAUSED: u32 = 1 << 19;
+/// In one dispatch, so that its groups can be counted and its invocations divided exactly.
+const MOST_SAMPLES: u32 = 1 << 22;
 
-shader_block! {
-    pub struct Grid {
-        pub corner: Vec2,
-        far_edge: Vec2,
-        pub tiles: UVec2,
-        spacing: f32,
-        pub sample_bits: u32,
-        first_entry: u32,
-        _padding: [u32; 3],
-    }
-}
-
-shader_block! {
-    struct Slice {
-        resumed: u32,
-        fresh: u32,
-        first_fresh_sample: u32,
-        ring_head: u32,
-        ring_tail: u32,
-        ring_mask: u32,
-    }
-}
-
-impl Grid {
-    /// `cells` samples, `spacing` pixels apart, from pixel `origin` of a picture of `size`.
-    pub fn new(size: UVec2, origin: UVec2, cells: UVec2, spacing: f32) -> Self {
-        let far_edge = size.as_vec2() / 2.0;
-        let tiles = cells.map(|side| side.div_ceil(TILE_SIDE));
-        Self {
-            corner: origin.as_vec2() - far_edge,
-            far_edge,
-            tiles,
-            spacing,
-            sample_bits: 0,
-            first_entry: 0,
-            _padding: [0; 3],
-        }
-    }
-
-    /// The sub-samples of this grid's listed cells, from one entry on.
-    pub fn listed(self, samples: u32, first_entry: u32) -> Self {
-        Self { spacing: 1.0 / samples.isqrt() as f32, sample_bits: samples.ilog2(), first_entry, ..self }
-    }
-
-    pub fn is_listed(&self) -> bool {
-        self.sample_bits > 0
-    }
-
-    pub fn cell_count(&self) -> u32 {
-        self.tiles.element_product() * TILE_SAMPLES
-    }
-
-    /// The inverse of `grid_cell` in `grid.glsl`.
-    pub fn index_of(&self, cell: UVec2) -> usize {
-        let (tile, within, middle) = (cell / TILE_SIDE, cell % TILE_SIDE, self.tiles.y / 2);
-        let turn = if tile.y >= middle { 2 * (tile.y - middle) } else { 2 * (middle - tile.y) - 1 };
-        let spread = |bits: u32| (bits & 1) | (bits & 2) << 1 | (bits & 4) << 2;
-        ((turn * self.tiles.x + tile.x) * TILE_SAMPLES + spread(within.x) + 2 * spread(within.y)) as usize
-    }
-}
-
-/// Makes `buffer` hold at least `bytes`. Its contents are lost if it grows.
-pub fn reserve(gpu: &Gpu, buffer: &mut Buffer, name: &str, bytes: u64) -> Result<()> {
-    if buffer.bytes() < bytes {
-        *buffer = gpu.buffer(name, bytes)?;
-    }
-    Ok(())
-}
-
-/// What samples leave behind.
-pub struct Records {
-    pub escapes: Buffer,
-    pub distances: Buffer,
-}
-
-impl Records {
-    pub fn new(gpu: &Gpu) -> Result<Self> {
-        Ok(Self { escapes: gpu.buffer("escapes", 8)?, distances: gpu.buffer("distances", 8)? })
-    }
-
-    pub fn reserve(&mut self, gpu: &Gpu, sweep: &Sweep) -> Result<()> {
-        let bytes = 8 * u64::from(sweep.total);
-        reserve(gpu, &mut self.escapes, "escapes", bytes)?;
-        reserve(gpu, &mut self.distances, "distances", if sweep.with_distance { bytes } else { 0 })
-    }
-}
-
-/// One set of samples, and how far it has come.
-#[derive(Clone, Copy)]
-pub struct Sweep {
-    pub label: &'static str,
-    pub grid: Grid,
-    pub with_distance: bool,
-    pub total: u32,
-    /// Samples that have been started.
-    pub issued: u32,
-    /// Every sample before this has ended.
-    pub settled: u32,
-    ring_head: u32,
-    ring_tail: u32,
-}
-
-impl Sweep {
-    pub fn new(label: &'static str, grid: Grid, total: u32, with_distance: bool) -> Self {
-        Self { label, grid, with_distance, total, issued: 0, settled: 0, ring_head: 0, ring_tail: 0 }
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.settled == self.total
-    }
-
-    pub fn fraction(&self) -> f32 {
-        (self.issued + self.settled) as f32 / (2 * self.total).max(1) as f32
-    }
-
-    /// The constants and bindings of `grid.glsl`.
-    pub fn interface<'a>(
-        &'a self,
-        records: &'a Records,
-        list: &'a Buffer,
-    ) -> (Vec<(&'static str, u32)>, Vec<Binding<'a>>) {
-        let constants = vec![("LISTED", self.grid.is_listed().into()), ("DISTANCE", self.with_distance.into())];
-        let grid = Binding::Uniform(bytemuck::bytes_of(&self.grid));
-        (
-            constants,
-            vec![grid, Binding::Buffer(&records.escapes), Binding::Buffer(&records.distances), Binding::Buffer(list)],
-        )
-    }
-}
-
-/// Runs one sweep at a time.
 pub struct Sweeper {
     gpu: Gpu,
-    counters: Buffer,
+    pub state: Buffer,
     ring: Buffer,
-    /// The pixels of listed sweeps.
-    pub list: Buffer,
-    /// As of the last slice.
-    samples_per_second: f64,
-    slice_samples: u32,
-    pub work: Work,
+    /// The most samples in one dispatch of this frame.
+    pub most_samples: u32,
+    /// The allowance for the next plan to take up.
+    allowance: u32,
 }
 
 impl Sweeper {
     pub fn new(gpu: &Gpu) -> Result<Self> {
-        Ok(Self {
-            gpu: gpu.clone(),
-            counters: gpu.buffer("sweep counters", 4 * COUNTER_WORDS as u64)?,
-            ring: gpu.buffer("paused samples", 16)?,
-            list: gpu.buffer("listed pixels", 4)?,
-            samples_per_second: 0.0,
-            slice_samples: 0,
-            work: Work::default(),
-        })
+        let (state, ring) = (gpu.buffer("frame state", State::BYTES as u64)?, gpu.buffer("paused samples", 256)?);
+        Ok(Self { gpu: gpu.clone(), state, ring, most_samples: 0, allowance: 0 })
     }
 
-    /// Forgets the pace of the last frame, which may have been far easier.
-    pub fn restart(&mut self) {
-        (self.samples_per_second, self.slice_samples, self.work) = (0.0, 0, Work::default());
-    }
-
-    /// Runs one dispatch, of about `target`.
-    pub fn run_slice(&mut self, kernel: &Kernel, sweep: &mut Sweep, records: &Records, target: Duration) -> Result<()> {
-        let tuning = Tuning::of(&self.gpu);
-        let mut most = (tuning.max_slice_steps / kernel.worst_steps).min(1 << 23) as u32;
-        let mut ring_samples = kernel.lanes;
-        if kernel.resumable {
-            most = most.min(tuning.max_paused);
+    /// Goes to the start of the first stage. No stage has more than `samples`.
+    pub fn restart(&mut self, kernel: &Kernel, samples: u64) -> Result<()> {
+        self.most_samples = MOST_SAMPLES;
+        if let Some(bytes) = kernel.paused_bytes() {
+            self.most_samples = samples.min(MOST_PAUSED.into()).next_power_of_two() as u32;
             // Twice, so that a dispatch never writes where it has still to read.
-            ring_samples = 2 * sweep.total.min(tuning.max_paused).next_power_of_two();
-            reserve(
-                &self.gpu,
-                &mut self.ring,
-                "paused samples",
-                u64::from(ring_samples) * kernel.shader.element_bytes(RING_BINDING),
-            )?;
+            let bytes = 2 * u64::from(self.most_samples) * bytes;
+            if self.ring.bytes() < bytes {
+                self.ring = self.gpu.buffer("paused samples", bytes)?;
+            }
         }
-        let paced = (self.samples_per_second * target.as_secs_f64()) as u32;
-        self.slice_samples = paced.min(self.slice_samples.saturating_mul(8)).min(most).max(FIRST_SLICE_SAMPLES);
-
-        let (paused, invocations) = (sweep.ring_tail.wrapping_sub(sweep.ring_head), self.slice_samples / kernel.lanes);
-        let resumed = paused.min(invocations);
-        let slice = Slice {
-            resumed,
-            fresh: (invocations - resumed).min((sweep.total - sweep.issued) / kernel.lanes),
-            first_fresh_sample: sweep.issued,
-            ring_head: sweep.ring_head,
-            ring_tail: sweep.ring_tail,
-            ring_mask: ring_samples / kernel.lanes - 1,
-        };
-        let counters = self.dispatch(kernel, sweep, records, slice)?;
-
-        sweep.issued += slice.fresh * kernel.lanes;
-        sweep.ring_head = sweep.ring_head.wrapping_add(resumed);
-        sweep.ring_tail = sweep.ring_tail.wrapping_add(counters[0]);
-        if resumed == paused {
-            sweep.settled = sweep.issued.min(!counters[1]);
-        }
-        self.work.executed += u64::from(counters[2]) | u64::from(counters[3]) << 32;
-        self.work.skipped += u64::from(counters[4]) | u64::from(counters[5]) << 32;
-        Ok(())
+        self.gpu.zero(&self.state)
     }
 
-    fn dispatch(&mut self, kernel: &Kernel, sweep: &Sweep, records: &Records, slice: Slice) -> Result<Vec<u32>> {
-        let (mut constants, mut bindings) = sweep.interface(records, &self.list);
-        constants.extend(&kernel.constants);
-        bindings.extend([
-            Binding::Buffer(&self.counters),
-            Binding::Buffer(&self.ring),
-            Binding::Uniform(&kernel.parameters),
-        ]);
-        bindings.extend(kernel.table.as_ref().map(|table| Binding::Texture(&table.image, Filter::Nearest)));
-        let invocations = slice.resumed + slice.fresh;
-        let finished = self.gpu.run(|commands| {
-            commands.zero(&self.counters, COUNTER_WORDS);
-            commands.dispatch(&Dispatch {
-                label: sweep.label,
-                shader: kernel.shader,
-                constants: &constants,
-                bindings: &bindings,
-                push: bytemuck::bytes_of(&slice),
-                groups: interleaved_groups(invocations),
-            })?;
-            commands.read_back(&self.counters, COUNTER_WORDS);
-            Ok(())
-        })?;
-        // A sweep's last stragglers say little about a full dispatch.
-        if !finished.cold && 2 * invocations * kernel.lanes >= self.slice_samples {
-            self.samples_per_second =
-                f64::from(invocations * kernel.lanes) / finished.wall_time.as_secs_f64().max(1e-6);
-        }
-        Ok(finished.words)
+    /// The passes from here on may dispatch this many samples in all.
+    pub fn allow(&mut self, samples: u32) {
+        self.allowance = samples;
+    }
+
+    /// One dispatch of the kernel, which is empty unless stage `index` is the device's present one.
+    pub fn iterate(&mut self, index: u32, stage: &Stage, kernel: &Kernel, costs: &Image) -> Result<()> {
+        let most_invocations = self.most_samples / kernel.lanes;
+        self.plan(Plan { lanes: kernel.lanes, most_invocations, ..plan(PLAN_ISSUE, index, stage) })?;
+        let ring = (&self.ring, &Ring { mask: 2 * most_invocations - 1 });
+        kernel.dispatch(&self.gpu, stage, &self.state, ring, costs)
+    }
+
+    /// Sets up the painting of the pixels that have ended, and `closing` groups if those are the stage's last.
+    pub fn collect(&mut self, index: u32, stage: &Stage, closing_groups: UVec2) -> Result<()> {
+        self.plan(Plan { closing_groups, ..plan(PLAN_COLLECT, index, stage) })
+    }
+
+    /// Sets up the painting of the pixels that have started, or `closing` groups if the stage has not been reached.
+    pub fn peek(&mut self, index: u32, stage: &Stage, closing_groups: UVec2) -> Result<()> {
+        self.plan(Plan { closing_groups, ..plan(PLAN_PEEK, index, stage) })
+    }
+
+    /// Has the stage painted again, and all that follow it done again.
+    pub fn repaint(&mut self, index: u32, stage: &Stage) -> Result<()> {
+        self.plan(plan(PLAN_REPAINT, index, stage))
+    }
+
+    pub fn painting_groups(&self) -> Groups<'_> {
+        Groups::Indirect(&self.state, State::PAINT_GROUPS_OFFSET)
+    }
+
+    pub fn closing_groups(&self) -> Groups<'_> {
+        Groups::Indirect(&self.state, State::CLOSING_GROUPS_OFFSET)
+    }
+
+    /// The state as the passes so far leave it.
+    pub fn report(&self) -> Result<Download<u8>> {
+        self.gpu.download_buffer(&self.state)
+    }
+
+    fn plan(&mut self, plan: Plan) -> Result<()> {
+        let plan = &Plan { allowance: std::mem::take(&mut self.allowance), ..plan };
+        self.gpu.dispatch("fractal plan", &FractalPlan { state: &self.state, plan }, UVec3::ONE)
+    }
+}
+
+fn plan(action: u32, index: u32, stage: &Stage) -> Plan {
+    Plan {
+        action,
+        stage: index,
+        pixels: stage.cells(),
+        list: stage.list_index().map_or(-1, |list| list as i32),
+        samples: stage.grid.samples,
+        most_unpainted: stage.most_unpainted(),
+        ..Plan::default()
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, UVec2, Vec2, Vec4};
 
-use super::Job;
+use super::job::Job;
 use super::tables::Tables;
 use super::texture::Texture;
 use crate::gpu::shared_constants::TILE_SIDE;

@@ -1,10 +1,12 @@
 //! The bounding box, its coloured axes and the orientation marks, as strokes on the picture.
 
-use glam::{DVec2, DVec3, IVec2, UVec3, Vec2, Vec3, Vec4, dvec2};
+use glam::{DVec2, DVec3, IVec2, UVec3, Vec3, dvec2};
 
-use super::Job;
+use super::job::Job;
 use crate::error::Result;
-use crate::gpu::{Binding, Commands, Dispatch, Image, shader_block, shaders};
+use crate::gpu::shaders::{Stroke, VolumeStroke};
+use crate::gpu::{Gpu, Image};
+use crate::render::plane::Plane;
 use crate::scene::Mode;
 
 const AXIS_COLOURS: [Vec3; 3] = [Vec3::new(0.9, 0.06, 0.05), Vec3::new(0.08, 0.7, 0.08), Vec3::new(0.08, 0.2, 1.0)];
@@ -16,14 +18,22 @@ const LETTERS: [[&[[i8; 2]]; 2]; 3] = [
     [&[[4, 1], [3, 0], [1, 0], [0, 1], [0, 2], [4, 4], [4, 5], [3, 6], [1, 6], [0, 5]], &[[2, 0], [2, 6]]],
 ];
 
-shader_block! {
-    struct Stroke {
-        colour: Vec4,
-        from: Vec2,
-        to: Vec2,
-        first_pixel: IVec2,
-        half_width: f32,
-        behind: u32,
+pub struct Guides {
+    gpu: Gpu,
+    /// A copy of the canvas, since later passes blend into that.
+    annotated: Plane,
+}
+
+impl Guides {
+    pub fn new(gpu: &Gpu) -> Result<Self> {
+        Ok(Self { gpu: gpu.clone(), annotated: Plane::canvas(gpu, "volume canvas with guides")? })
+    }
+
+    /// The canvas with guides on it.
+    pub fn draw(&mut self, job: &Job, canvas: &Image) -> Result<Image> {
+        let annotated = self.annotated.resize(canvas.size())?;
+        self.gpu.copy(canvas, annotated)?;
+        draw_lines(&self.gpu, job, annotated).map(|()| annotated.clone())
     }
 }
 
@@ -75,7 +85,7 @@ fn marks(job: &Job) -> Vec<Line> {
     lines
 }
 
-pub fn draw<'r>(commands: &mut Commands<'_, 'r>, job: &Job, canvas: &'r Image) -> Result<()> {
+fn draw_lines(gpu: &Gpu, job: &Job, canvas: &Image) -> Result<()> {
     let mut lines = if job.volume.mode == Mode::Slice { Vec::new() } else { box_edges(job) };
     if job.volume.scan.volume.oriented {
         lines.extend(marks(job));
@@ -87,7 +97,7 @@ pub fn draw<'r>(commands: &mut Commands<'_, 'r>, job: &Job, canvas: &'r Image) -
         let extent = (from.max(to) + half_width + 2.0).min(job.region.size.as_dvec2()) - first;
         let (along, across) = if (to - from).x.abs() >= (to - from).y.abs() { (0, 1) } else { (1, 0) };
         if extent[along] > 0.0 && extent[across] > 0.0 {
-            let stroke = Stroke {
+            let stroke = &Stroke {
                 colour: colour.extend(1.0),
                 from: from.as_vec2(),
                 to: to.as_vec2(),
@@ -95,14 +105,8 @@ pub fn draw<'r>(commands: &mut Commands<'_, 'r>, job: &Job, canvas: &'r Image) -
                 half_width: half_width as f32,
                 behind: behind.into(),
             };
-            commands.dispatch(&Dispatch {
-                label: "volume guides",
-                shader: &shaders::VOLUME_STROKE,
-                constants: &[],
-                bindings: &[Binding::StorageImage(canvas)],
-                push: bytemuck::bytes_of(&stroke),
-                groups: UVec3::new(extent[along] as u32 / 8 + 1, (4.0 * half_width + 4.0) as u32 / 8 + 1, 1),
-            })?;
+            let groups = UVec3::new(extent[along] as u32 / 8 + 1, (4.0 * half_width + 4.0) as u32 / 8 + 1, 1);
+            gpu.dispatch("volume guides", &VolumeStroke { canvas, stroke }, groups)?;
         }
     }
     Ok(())

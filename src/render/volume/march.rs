@@ -1,52 +1,26 @@
 //! The ray-marching shader's constants and parameters for one frame.
 
-use glam::{DVec2, DVec3, DVec4, Vec2, Vec3, Vec4, dvec3};
+use glam::{DVec2, DVec3, DVec4, Vec2, Vec3, dvec3};
 
-use super::Job;
+use super::job::Job;
+use super::resident::Loaded;
 use super::tables::Tables;
 use super::texture::Texture;
-use crate::gpu::shader_block;
+use crate::gpu::shaders::{Band, March, VolumeMarch};
 use crate::gpu::shared_constants::*;
-use crate::render::Purpose;
+use crate::gpu::{DeviceKind, Filter, Gpu, Image};
+use crate::render::frame::Purpose;
 use crate::scene::{Mode, Palette};
 
 /// Along one ray. In groups of four, and with the skips between them, this stays below lavapipe's loop limit.
 const MOST_STEPS: f64 = 60_000.0;
 const IVORY: Vec3 = Vec3::new(0.95, 0.9, 0.8);
 
-shader_block! {
-    pub struct March {
-        start: Vec4,
-        start_right: Vec4,
-        start_down: Vec4,
-        heading: Vec4,
-        heading_right: Vec4,
-        heading_down: Vec4,
-        from_space: [Vec4; 3],
-        box_low: Vec4,
-        box_high: Vec4,
-
-        last_cell: Vec4, clip: Vec4,
-        light: Vec4,
-        lighting: Vec4,
-        surface: Vec4,
-        window: Vec2,
-        lookup_scale: Vec2,
-        rank_scale: Vec2,
-        step_length: f32,
-        density: f32,
-        block_side: f32,
-        gradient_scale: f32,
-        level: f32,
-        shadow_rays: u32,
-    }
-}
-
 pub struct Marcher {
-    pub constants: Vec<(&'static str, u32)>,
-    pub parameters: March,
+    parameters: March,
+    job: Job,
     /// The most samples that one ray takes.
-    pub steps: f64,
+    steps: f64,
     pub warning: Option<String>,
 }
 
@@ -79,7 +53,6 @@ impl Marcher {
         let [least, most] = scene.scan.range.map(|end| units.texel(end));
         let ranks = 255.0 / (most - least).max(1e-20);
         let entries = units.scale / tables.lookup_scale.1;
-        let is_lit = mode == Mode::Iso || (mode == Mode::Dvr && scene.transfer.shade);
         let parameters = March {
             start: point(start),
             start_right: offset(right.0 - start),
@@ -91,7 +64,6 @@ impl Marcher {
             box_low: ends[0],
             box_high: ends[1],
             last_cell: (texture.dims - 1).as_vec3().extend(0.0),
-
             clip: (clip / radius).as_vec4(),
             // From above the viewer's left shoulder, which shows shape better than a headlight.
             light: vector(
@@ -112,31 +84,68 @@ impl Marcher {
             level: units.texel(scene.level),
             shadow_rays: (16 / job.samples).max(2),
         };
-        let mode_constant = match mode {
-            Mode::Xray => MODE_XRAY,
-            Mode::Mip => MODE_MIP,
-            Mode::Minip => MODE_MINIP,
-            Mode::Average => MODE_AVERAGE,
-            Mode::Dvr => MODE_DVR,
-            Mode::Iso => MODE_ISO,
-            Mode::Slice => MODE_SLICE,
-        };
-        let constants = vec![
-            ("MODE", mode_constant),
-            ("PACKED", texture.is_packed().into()),
-            ("BY_HAND", (texture.by_hand && !job.is_nearest()).into()),
-            ("NEAREST", job.is_nearest().into()),
-            ("GAPS", scene.scan.has_gaps.into()),
-            ("SKIP", (!job.instruments.plain && mode != Mode::Average).into()),
-            ("LIT", is_lit.into()),
-            ("GRADIENT_OPACITY", (mode == Mode::Dvr && !scene.transfer.gradient_opacities.is_empty()).into()),
-            ("SHADOWS", (scene.shadows && matches!(mode, Mode::Dvr | Mode::Iso)).into()),
-            ("VALUES", (job.purpose == Purpose::Numbers).into()),
-            ("COUNT_WORK", job.instruments.count_work.into()),
-        ];
         let lengthened =
             || format!("a ray takes at most {MOST_STEPS} steps, so the step is {:.3}", scene.step * step / asked_step);
         let warning = (step > asked_step && mode != Mode::Slice).then(lengthened);
-        Self { constants, parameters, steps: if mode == Mode::Slice { 4.0 } else { 2.0 / step }, warning }
+        Self { parameters, job: job.clone(), steps: if mode == Mode::Slice { 8.0 } else { 2.0 / step }, warning }
+    }
+
+    /// Tiles a second, if no ray skips or ends early.
+    pub fn slowest_rate(&self, gpu: &Gpu) -> f64 {
+        let sample_rate = match gpu.identity().kind {
+            DeviceKind::Discrete => 2e10,
+            DeviceKind::Integrated | DeviceKind::Virtual => 2e9,
+            DeviceKind::Software => 1e9,
+        };
+        sample_rate / self.steps / f64::from(GROUP_SIZE)
+    }
+
+    pub fn pass<'a>(
+        &'a self,
+        Loaded { texture, tables }: &'a Loaded,
+        canvas: &'a Image,
+        tiles: &'a Image,
+        costs: &'a Image,
+        band: &'a Band,
+    ) -> VolumeMarch<'a> {
+        let (job, scene, mode) = (&self.job, &self.job.volume, self.job.volume.mode);
+        VolumeMarch {
+            mode: mode_constant(mode),
+            packed: texture.is_packed(),
+            by_hand: texture.by_hand && !job.is_nearest(),
+            nearest: job.is_nearest(),
+            gaps: scene.scan.has_gaps,
+            skip: !job.instruments.plain && mode != Mode::Average,
+            lit: mode == Mode::Iso || (mode == Mode::Dvr && scene.transfer.shade),
+            gradient_opacity: mode == Mode::Dvr && !scene.transfer.gradient_opacities.is_empty(),
+            shadows: scene.shadows && matches!(mode, Mode::Dvr | Mode::Iso),
+            values: job.purpose == Purpose::Numbers,
+            count_work: job.instruments.counts(),
+            march: &self.parameters,
+            voxels: (
+                &texture.voxels,
+                if texture.by_hand || job.is_nearest() { Filter::Nearest } else { Filter::Linear },
+            ),
+            cells: &texture.cells,
+            skips: (&tables.skips, Filter::Nearest),
+            lookup: &tables.lookup,
+            gradient_lookup: (&tables.gradient_lookup, Filter::Nearest),
+            tiles: (tiles, Filter::Nearest),
+            canvas,
+            costs,
+            band,
+        }
+    }
+}
+
+fn mode_constant(mode: Mode) -> u32 {
+    match mode {
+        Mode::Xray => MODE_XRAY,
+        Mode::Mip => MODE_MIP,
+        Mode::Minip => MODE_MINIP,
+        Mode::Average => MODE_AVERAGE,
+        Mode::Dvr => MODE_DVR,
+        Mode::Iso => MODE_ISO,
+        Mode::Slice => MODE_SLICE,
     }
 }

@@ -1,12 +1,12 @@
 //! The volume pipeline on a validated device, against closed forms.
 
-use glam::{DVec3, UVec3, Vec3, uvec2, uvec3};
+use glam::{DVec3, UVec2, UVec3, Vec3, Vec4, uvec2, uvec3};
 
-use super::*;
-use crate::render::{Numbers, Renderer};
-use crate::scene::{Axis, Scene};
+use crate::gpu::Gpu;
+use crate::render::{Frame, Numbers, Purpose, Region, Renderer, Status};
+use crate::scene::{Axis, Mode, Scene, VolumeScene};
 use crate::srgb;
-use crate::volume::{Generated, Side, Source, Volume};
+use crate::volume::{Generated, Scan, Side, Source, Volume};
 
 const SIZE: UVec2 = uvec2(64, 64);
 
@@ -30,12 +30,20 @@ fn draw(renderer: &mut Renderer, volume: &VolumeScene, purpose: Purpose) -> Stat
 /// As displayed, with the opacity in w.
 fn colours(renderer: &mut Renderer, volume: &VolumeScene) -> Vec<Vec4> {
     draw(renderer, volume, Purpose::Picture);
-    renderer.colours().unwrap().iter().map(|colour| colour.truncate().map(srgb::from_linear).extend(colour.w)).collect()
+    renderer
+        .fetch()
+        .unwrap()
+        .colours()
+        .unwrap()
+        .to_vec()
+        .iter()
+        .map(|colour| colour.truncate().map(srgb::from_linear).extend(colour.w))
+        .collect()
 }
 
 fn values(renderer: &mut Renderer, volume: &VolumeScene) -> Vec<f32> {
     draw(renderer, volume, Purpose::Numbers);
-    let Numbers::Values(values) = renderer.numbers().unwrap() else { panic!("a volume has values") };
+    let Numbers::Values(values) = renderer.fetch().unwrap().numbers().unwrap() else { panic!("a volume has values") };
     values
 }
 
@@ -47,7 +55,7 @@ const MIDDLE: usize = 32 * 64 + 32;
 
 #[test]
 fn a_slab_passes_the_same_light_at_any_step() {
-    let (mut renderer, mut slab) = (Renderer::new(&Gpu::for_test("")), scene_of(uvec3(20, 7, 20), |_| 50_u8));
+    let (mut renderer, mut slab) = (Renderer::new(&Gpu::for_test("")).unwrap(), scene_of(uvec3(20, 7, 20), |_| 50_u8));
     (slab.transfer.opacities, slab.transfer.unit, slab.window) = (vec![[0.0, 0.1]], 1.0, [0.0, 100.0]);
     for step in [0.1, 0.5, 1.3, 9.0] {
         let dvr = colours(&mut renderer, &VolumeScene { step, mode: Mode::Dvr, ..slab.clone() })[MIDDLE];
@@ -67,7 +75,8 @@ fn a_sphere_has_its_silhouette_and_normals() {
     (sphere.mode, sphere.level, sphere.step, sphere.transfer.lighting) = (Mode::Iso, 0.0, 2.0, [0.0, 1.0, 0.0, 1.0]);
     let light = Vec3::new(-0.3, -1.0, 0.4).normalize();
     for simulate in ["", "no-float-filter"] {
-        for (position, colour) in centres().zip(colours(&mut Renderer::new(&Gpu::for_test(simulate)), &sphere)) {
+        for (position, colour) in centres().zip(colours(&mut Renderer::new(&Gpu::for_test(simulate)).unwrap(), &sphere))
+        {
             let aside = sphere.rays().through(position, SIZE).0.with_y(0.0).as_vec3() / 18.0;
             if aside.length() < 0.97 {
                 let normal = aside.with_y(-(1.0 - aside.length_squared()).sqrt());
@@ -84,7 +93,7 @@ fn a_sphere_has_its_silhouette_and_normals() {
 
 #[test]
 fn a_slice_equals_its_voxels_in_every_texture_format() {
-    let (mut renderer, dims) = (Renderer::new(&Gpu::for_test("")), uvec3(8, 4, 2));
+    let (mut renderer, dims) = (Renderer::new(&Gpu::for_test("")).unwrap(), uvec3(8, 4, 2));
     let number = |voxel: UVec3| voxel.dot(uvec3(1, 8, 32));
     let with_gap = |voxel| if number(voxel) == 35 { f32::NAN } else { number(voxel) as f32 * 1e-7 };
     for scene in [
@@ -111,7 +120,7 @@ fn a_slice_equals_its_voxels_in_every_texture_format() {
 
 #[test]
 fn projections_keep_one_voxel_on_the_right_side() {
-    let mut renderer = Renderer::new(&Gpu::for_test(""));
+    let mut renderer = Renderer::new(&Gpu::for_test("")).unwrap();
     // Toward the patient's right, back and head.
     let mut scene = scene_of(UVec3::splat(20), |voxel| if voxel == uvec3(3, 15, 17) { 900_u16 } else { 100 });
     (scene.mode, scene.nearest) = (Mode::Mip, true);
@@ -134,7 +143,7 @@ fn projections_keep_one_voxel_on_the_right_side() {
 #[test]
 fn skipping_saves_work_and_changes_nothing() {
     let (mut renderer, mut head) =
-        (Renderer::new(&Gpu::for_test("")), VolumeScene::new(Generated::Phantom.scan().into()));
+        (Renderer::new(&Gpu::for_test("")).unwrap(), VolumeScene::new(Generated::Phantom.scan().into()));
     (head.camera.azimuth, head.camera.elevation) = (33.0, 21.0);
     for (mode, distance) in [
         (Mode::Dvr, None),
@@ -155,7 +164,7 @@ fn skipping_saves_work_and_changes_nothing() {
                 renderer
                     .count_work(Frame { scene: &scene, region: Region::whole(&scene), purpose: Purpose::Picture })
                     .unwrap(),
-                renderer.colours().unwrap(),
+                renderer.fetch().unwrap().colours().unwrap().to_vec(),
             )
         });
         assert!(fast_work.executed < plain_work.executed && plain.iter().any(|colour| colour.x > 0.01), "{mode:?}");
@@ -166,19 +175,21 @@ fn skipping_saves_work_and_changes_nothing() {
 #[test]
 fn a_new_transfer_function_uploads_no_volume() {
     let (mut renderer, mut scene) =
-        (Renderer::new(&Gpu::for_test("")), scene_of(UVec3::splat(16), |voxel| voxel.x as u8));
+        (Renderer::new(&Gpu::for_test("")).unwrap(), scene_of(UVec3::splat(16), |voxel| voxel.x as u8));
     let before = colours(&mut renderer, &scene);
-    renderer.gpu().take_pass_times();
+    renderer.gpu().take_usage();
     scene.move_window([8.0, 15.0]);
     assert_ne!(colours(&mut renderer, &scene), before);
     // The lookup table, the blocks' clearances and the list of tiles.
-    assert_eq!(renderer.gpu().take_pass_times().iter().find(|pass| pass.label == "upload").unwrap().count, 3);
+    assert_eq!(renderer.gpu().take_usage().passes.iter().find(|pass| pass.label == "upload").unwrap().count, 3);
 }
 
 #[test]
 fn a_side_past_the_limit_is_reduced_with_a_warning() {
-    let (mut renderer, mut ramp) =
-        (Renderer::new(&Gpu::for_test("minimum-limits")), scene_of(uvec3(600, 30, 30), |voxel| voxel.x as u16));
+    let (mut renderer, mut ramp) = (
+        Renderer::new(&Gpu::for_test("minimum-limits")).unwrap(),
+        scene_of(uvec3(600, 30, 30), |voxel| voxel.x as u16),
+    );
     ramp.mode = Mode::Mip;
     assert!(draw(&mut renderer, &ramp, Purpose::Picture).warning.unwrap().contains("256 x 30 x 30"));
     let right = ramp.rays().through(glam::dvec2(32.5, 32.5), SIZE).0.x + 299.5;

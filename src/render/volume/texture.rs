@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::gpu::{DeviceKind, Format, Gpu, Image, Shape};
 use crate::progress::Progress;
+use crate::trace;
 use crate::volume::{Blocks, Scan, Volume, Voxels};
 
 /// What a voxel with no data holds, as in `sampling.glsl`. Drivers may assume that there is no NaN.
@@ -21,7 +22,9 @@ const RUN: usize = 1 << 14;
 
 pub struct Texture {
     pub scan: Arc<Scan>,
-    pub image: Image,
+    /// The scan is in one of these two. The other is a single texel, for the binding that goes unused.
+    pub voxels: Image,
+    pub cells: Image,
     pub dims: UVec3,
     pub units: Units,
     /// Whether the shader must interpolate, because the device cannot or some voxels are empty.
@@ -40,6 +43,10 @@ pub struct Units {
 }
 
 impl Units {
+    pub fn value(self, texel: f32) -> f32 {
+        (f64::from(texel) * self.scale + self.offset) as f32
+    }
+
     pub fn texel(self, value: impl Into<f64>) -> f32 {
         ((value.into() - self.offset) / self.scale).clamp(-1e20, 1e20) as f32
     }
@@ -83,6 +90,7 @@ fn encoding(scan: &Scan, gpu: &Gpu) -> (Format, Units) {
 
 impl Texture {
     pub fn upload(gpu: &Gpu, scan: Arc<Scan>, progress: &Progress) -> Result<Self> {
+        let _span = trace::span("upload volume");
         let ((format, units), abilities) = (encoding(&scan, gpu), gpu.abilities());
         let mut most_voxels = abilities.max_allocation_bytes.min(abilities.memory_bytes / 4 * 3) / format.texel_bytes();
         let (image, dims) = loop {
@@ -116,8 +124,13 @@ impl Texture {
             }),
         }?;
         let sizes = |dims: UVec3| format!("{} x {} x {}", dims.x, dims.y, dims.z);
+        let (voxels, cells) = match format {
+            Format::Rgba32Uint => (gpu.image("no voxels", Shape::Volume(UVec3::ONE), Format::R16Float)?, image),
+            _ => (image, gpu.image("no cells", Shape::Plane(UVec2::ONE), Format::Rgba32Uint)?),
+        };
         Ok(Self {
-            image,
+            voxels,
+            cells,
             dims,
             units,
             by_hand: scan.has_gaps || (format == Format::R32Float && !abilities.filters_f32),
@@ -135,7 +148,7 @@ impl Texture {
     }
 
     pub fn is_packed(&self) -> bool {
-        self.image.format() == Format::Rgba32Uint
+        self.cells.size() != UVec2::ONE
     }
 }
 
@@ -161,6 +174,7 @@ fn pack(gpu: &Gpu, image: &Image, volume: &Volume, units: Units) -> Result<()> {
                 *texel = rows.map(|row| u32::from(row[x]) | u32::from(row[(x + 1).min(dims.x - 1)]) << 16);
             }
         });
+        Ok(())
     })
 }
 
@@ -172,13 +186,11 @@ fn fill<T: bytemuck::Pod + Send>(
     encode: impl Fn(&mut [f32], &mut [T]) + Sync,
 ) -> Result<()> {
     gpu.upload_with(image, |first, slab: &mut [T]| {
-        if progress.add(slab.len() as u64).is_ok() {
-            slab.par_chunks_mut(RUN).enumerate().for_each(|(run, texels)| {
-                let mut values = vec![0.0; texels.len()];
-                volume.read_values(first + run * RUN, &mut values);
-                encode(&mut values, texels);
-            });
-        }
-    })?;
-    progress.add(0)
+        slab.par_chunks_mut(RUN).enumerate().for_each(|(run, texels)| {
+            let mut values = vec![0.0; texels.len()];
+            volume.read_values(first + run * RUN, &mut values);
+            encode(&mut values, texels);
+        });
+        progress.add(slab.len() as u64)
+    })
 }

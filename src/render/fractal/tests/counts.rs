@@ -121,7 +121,7 @@ fn the_tuned_kernel_matches_the_plain_one() {
         let frame = Frame { scene: &scene, region: Region::whole(&scene), purpose: Purpose::Numbers };
         let [tuned, plain] = [false, true].map(|plain| {
             renderer.instruments.plain = plain;
-            (renderer.count_work(frame).unwrap(), renderer.numbers().unwrap())
+            (renderer.count_work(frame).unwrap(), renderer.fetch().unwrap().numbers().unwrap())
         });
         assert!(tuned.0.executed > 0 && tuned.0 == plain.0, "{:?} against {:?}", tuned.0, plain.0);
         assert!(tuned.1 == plain.1, "limit {limit}");

@@ -12,7 +12,7 @@ use crate::render::{Frame, Numbers, Purpose, Region, Renderer, Status};
 use crate::scene::{FractalScene, Scene, Subject};
 
 fn renderer(simulate: &str) -> Renderer {
-    Renderer::new(&Gpu::for_test(simulate))
+    Renderer::new(&Gpu::for_test(simulate)).unwrap()
 }
 
 fn mandelbrot(centre: &str, zoom: &str, limit: u32) -> FractalScene {
@@ -34,11 +34,11 @@ fn draw(renderer: &mut Renderer, scene: &Scene, purpose: Purpose) -> Status {
 
 fn counts(renderer: &mut Renderer, fractal: &FractalScene, size: UVec2) -> Vec<u32> {
     draw(renderer, &scene(fractal, size, 1), Purpose::Numbers);
-    let Numbers::Counts(counts) = renderer.numbers().unwrap() else { panic!("a fractal has counts") };
+    let Numbers::Counts(counts) = renderer.fetch().unwrap().numbers().unwrap() else { panic!("a fractal has counts") };
     counts
 }
 
 fn colours(renderer: &mut Renderer, scene: &Scene) -> Vec<Vec4> {
     draw(renderer, scene, Purpose::Picture);
-    renderer.colours().unwrap()
+    renderer.fetch().unwrap().colours().unwrap().to_vec()
 }

@@ -41,11 +41,11 @@ fn tiles_and_the_window_give_the_same_pixels_as_one_picture() {
         let scene = preset(name, size, 4);
         let whole = colours(&mut renderer, &scene);
         draw(&mut renderer, &scene, Purpose::Screen);
-        assert!(renderer.colours().unwrap() == whole, "{name} on screen");
+        assert!(renderer.fetch().unwrap().colours().unwrap().to_vec() == whole, "{name} on screen");
         let region = Region { origin: uvec2(33, 17), size: uvec2(40, 21) };
         renderer.draw(Frame { scene: &scene, region, purpose: Purpose::Picture }, |_| Ok(())).unwrap();
         let cut: Vec<Vec4> = whole.chunks(90).skip(17).take(21).flat_map(|row| row[33..73].to_vec()).collect();
-        assert!(renderer.colours().unwrap() == cut, "{name} in a tile");
+        assert!(renderer.fetch().unwrap().colours().unwrap().to_vec() == cut, "{name} in a tile");
     }
 }
 
@@ -55,7 +55,8 @@ fn the_unit_circle_has_its_closed_form_measures() {
     let mut renderer = renderer("");
     for (zoom, log2_pixel) in [("64", -9.0), ("1e30", -3.0 - 30.0 * std::f64::consts::LOG2_10)] {
         draw(&mut renderer, &scene(&julia("0,0", "1,0", zoom, 1000), uvec2(32, 32), 1), Purpose::PictureWithMeasures);
-        let (measure, pixel) = (renderer.measures().unwrap().unwrap()[16 * 32 + 26], f64::exp2(log2_pixel));
+        let (measure, pixel) =
+            (renderer.fetch().unwrap().measures().unwrap().unwrap()[16 * 32 + 26], f64::exp2(log2_pixel));
         let ln_radius = 0.5 * (21.0 * pixel + 110.5 * pixel * pixel).ln_1p();
         assert!(
             (f64::from(measure.distance) / (ln_radius.exp() * ln_radius / pixel) - 1.0).abs() < 1e-3,
@@ -73,7 +74,10 @@ fn interior_points_end_long_before_the_limit() {
         let work = renderer
             .count_work(Frame { scene: &scene, region: Region::whole(&scene), purpose: Purpose::Numbers })
             .unwrap();
-        assert!(work.executed < 256 * 2000 && renderer.numbers().unwrap() == Numbers::Counts(vec![0; 256]), "{work:?}");
+        assert!(
+            work.executed < 256 * 2000 && renderer.fetch().unwrap().numbers().unwrap() == Numbers::Counts(vec![0; 256]),
+            "{work:?}"
+        );
     }
 }
 

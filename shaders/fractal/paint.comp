@@ -1,0 +1,29 @@
+#version 450
+// Colours the cells of a grid, one invocation for each, from the one sample at its centre.
+
+#include "grid.glsl"
+#include "colour.glsl"
+
+layout(local_size_x = GROUP_SIZE) in;
+
+// Whether to write the tones that select.comp reads.
+layout(constant_id = 3) const bool KEEP_TONES = false;
+
+layout(binding = 6, r32ui) uniform writeonly uimage2D tones;
+
+// A colour in roughly perceptual steps, and flags.
+uint tone_of(vec3 colour, uvec4 record) {
+    // The estimate may be four times the true distance, and a pixel's corner is 0.7 from its centre.
+    bool near_edge = record.x == 0 ? record.y == FATE_AT_EDGE : dot(away_of(record), away_of(record)) < 1.5;
+    return packUnorm4x8(vec4(sqrt(colour), 0)) | (near_edge ? TONE_NEAR_EDGE : 0) | (record.x == 0 ? TONE_INSIDE : 0);
+}
+
+void main() {
+    uint pixel = state.first_painted + interleaved_invocation(), end = state.end_painted;
+    ivec2 cell = ivec2(grid_cell(min(pixel, end - 1))), target = cell + grid.first_cell;
+    uvec4 record = imageLoad(records, cell);
+    vec3 colour = colour_of(record);
+    if (pixel >= end || record.xy == uvec2(0, FATE_RUNNING)) return;
+    if (KEEP_TONES) imageStore(tones, cell, uvec4(tone_of(colour, record)));
+    store_colour(target, colour);
+}

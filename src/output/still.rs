@@ -1,0 +1,113 @@
+//! One scene, written as a picture, as numbers or as text.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::drawing::Watch;
+use super::encode::{self, write_png};
+use super::pending::PendingFile;
+use super::rows::draw_rows;
+use crate::error::{Error, InFile, Result};
+use crate::formats::to_kfr;
+use crate::render::{Purpose, Renderer};
+use crate::scene::{Scene, Subject};
+use crate::volume::Source;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Depth {
+    #[default]
+    #[value(name = "8")]
+    Eight,
+    #[value(name = "16")]
+    Sixteen,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Png(Depth),
+    Jpeg,
+    Exr,
+    Npy,
+    Scene,
+    Kfr,
+}
+
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+impl Format {
+    /// Whether it holds colours.
+    pub fn is_picture(self) -> bool {
+        matches!(self, Self::Png(_) | Self::Jpeg | Self::Exr)
+    }
+
+    pub fn of(path: &Path, depth: Depth) -> Result<Self> {
+        Ok(match (extension(path).as_str(), depth) {
+            ("png", _) => Self::Png(depth),
+            (_, Depth::Sixteen) => return Err(Error::Usage("--depth 16 is for .png".into())),
+            ("jpg" | "jpeg", _) => Self::Jpeg,
+            ("exr", _) => Self::Exr,
+            ("npy", _) => Self::Npy,
+            ("toml", _) => Self::Scene,
+            ("kfr", _) => Self::Kfr,
+            _ => {
+                return Err(Error::Usage(format!(
+                    "{} must end in .png, .jpg, .exr, .npy, .toml or .kfr",
+                    path.display()
+                )));
+            }
+        })
+    }
+}
+
+/// Fills `file` and puts it in place. `renderer` is called only if there is something to draw.
+pub fn write<'r>(
+    mut file: PendingFile,
+    format: Format,
+    scene: &Scene,
+    renderer: impl FnOnce() -> Result<&'r mut Renderer>,
+    watch: Watch,
+) -> Result<()> {
+    let path = file.target().to_owned();
+    if let Subject::Volume(volume) = &scene.subject
+        && let Source::File(source, _) = &volume.scan.source
+        && source.canonicalize().is_ok_and(|source| path.canonicalize().is_ok_and(|path| path == source))
+    {
+        return Err(Error::file(&path, "this is the scan itself. Choose another name"));
+    }
+    match format {
+        Format::Scene => file.write_all(scene.to_toml(&path)?.as_bytes()).in_file(&path)?,
+        Format::Kfr => {
+            let text = to_kfr(scene, || renderer()?.prepare(scene, |status| watch(status, 0.0)))?;
+            file.write_all(text.as_bytes()).in_file(&path)?
+        }
+        Format::Png(Depth::Eight) => {
+            draw_rows(renderer()?, scene, Purpose::Picture, watch, encode::rgb8, |mut rows| {
+                write_png(&mut file, scene, &[], || rows.next_band())
+            })?
+        }
+        Format::Png(Depth::Sixteen) => {
+            draw_rows(renderer()?, scene, Purpose::Picture, watch, encode::rgb16, |mut rows| {
+                write_png(&mut file, scene, &[], || rows.next_band())
+            })?
+        }
+        Format::Jpeg => draw_rows(renderer()?, scene, Purpose::Picture, watch, encode::rgb8, |rows| {
+            encode::jpeg(&mut file, scene, rows)
+        })?,
+        Format::Exr => {
+            draw_rows(renderer()?, scene, Purpose::PictureWithMeasures, watch, encode::exr_pixels, |rows| {
+                encode::exr(&mut file, scene, rows)
+            })?
+        }
+        Format::Npy => draw_rows(renderer()?, scene, Purpose::Numbers, watch, encode::numbers, |rows| {
+            encode::npy(&mut file, scene, rows)
+        })?,
+    }
+    file.commit()
+}
+
+/// A whole picture in memory.
+pub fn draw_rgb8(renderer: &mut Renderer, scene: &Scene) -> Result<Vec<[u8; 3]>> {
+    draw_rows(renderer, scene, Purpose::Picture, &mut |_, _| Ok(()), encode::rgb8, |rows| rows.whole())
+}

@@ -1,0 +1,134 @@
+//! How much work goes into one submission. Fractals and volumes share this, each counting in units of its own.
+//!
+//! A submission takes a fixed cost plus its units over a rate. Both are learnt from submissions that have ended, so
+//! the knowledge is always a little late. Whatever it says, a slice is never so large that it would be dangerous if
+//! every unit cost the most that it can.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::frame::Purpose;
+use crate::gpu::DeviceKind;
+
+/// From one slice to the next, since the first units of a frame may be far cheaper than the rest.
+const MOST_GROWTH: f64 = 8.0;
+/// The quickest of this many submissions stands for the fixed cost.
+const REMEMBERED: usize = 32;
+/// If all are slower than this, it is their work that makes them so.
+const HIGHEST_FIXED_COST: f64 = 0.02;
+
+/// How long slices should be, in seconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Tempo {
+    target: f64,
+    /// If every unit costs the most that it can.
+    longest: f64,
+    /// The same for a first slice.
+    first: f64,
+}
+
+impl Tempo {
+    /// `budget` is how long the caller can wait.
+    pub fn new(purpose: Purpose, device: DeviceKind, budget: Duration) -> Self {
+        // A GPU's speed is a guess until it has been measured.
+        let caution = if device == DeviceKind::Software { 1.0 } else { 16.0 };
+        let (target, longest) = match (purpose, device) {
+            // Input waits for the two slices that are in flight.
+            (Purpose::Screen, _) => ((budget.as_secs_f64() / 2.0).clamp(0.003, 0.015), 0.1),
+            // It has no watchdog, and its threads wait for each other at the end of every dispatch.
+            (_, DeviceKind::Software) => (0.3, 1.5),
+            // The strictest watchdog allows 0.64 s.
+            _ => (0.1, 0.25),
+        };
+        Self { target, longest, first: target / caution }
+    }
+}
+
+#[derive(Default)]
+pub struct Pacer {
+    /// Of the latest submissions, in seconds.
+    times: VecDeque<f64>,
+    /// Units a second, and the units that showed it.
+    measured: Option<(f64, f64)>,
+}
+
+impl Pacer {
+    /// Forgets the rate, which was of other work. The fixed cost is the device's, and stays.
+    pub fn restart(&mut self) {
+        self.measured = None;
+    }
+
+    /// Units a second, once that is known.
+    pub fn rate(&self) -> Option<f64> {
+        self.measured.map(|(rate, _)| rate)
+    }
+
+    fn fixed_cost(&self) -> f64 {
+        self.times.iter().copied().reduce(f64::min).unwrap_or_default().min(HIGHEST_FIXED_COST)
+    }
+
+    /// The units for the next slice. `slowest_rate` is their rate if each costs the most that it can.
+    pub fn slice(&self, tempo: Tempo, slowest_rate: f64) -> f64 {
+        let Some((rate, units)) = self.measured else { return slowest_rate * tempo.first };
+        // However dear a submission is, at least half of the time goes into work.
+        let working_time = (tempo.target - self.fixed_cost()).max(self.fixed_cost());
+        (rate * working_time)
+            .min((units * MOST_GROWTH).max(slowest_rate * tempo.first))
+            .min(slowest_rate * tempo.longest)
+    }
+
+    /// Learns from a submission that was allowed `allowed` units and did `units`.
+    pub fn record(&mut self, allowed: f64, units: f64, time: Duration) {
+        self.times.truncate(REMEMBERED - 1);
+        self.times.push_front(time.as_secs_f64());
+        // The last stragglers of a frame say little about a full slice.
+        if 2.0 * units >= allowed {
+            // The quickest submission is not all fixed cost, so that may not explain the whole of any.
+            let working_time = (time.as_secs_f64() - self.fixed_cost()).max(time.as_secs_f64() / 4.0);
+            self.measured = Some((units / working_time.max(1e-7), units));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RATE: f64 = 1e7;
+
+    /// The units of the twentieth slice on a device with this fixed cost, if each is learnt of one slice late.
+    fn settled_slice(purpose: Purpose, device: DeviceKind, fixed_cost: f64, slowest_rate: f64) -> f64 {
+        let (mut pacer, tempo) = (Pacer::default(), Tempo::new(purpose, device, Duration::from_millis(10)));
+        (0..20).fold(pacer.slice(tempo, slowest_rate), |in_flight, _| {
+            let next = pacer.slice(tempo, slowest_rate);
+            pacer.record(in_flight, in_flight, Duration::from_secs_f64(fixed_cost + in_flight / RATE));
+            next
+        })
+    }
+
+    #[test]
+    fn slices_reach_their_target_for_each_purpose() {
+        for (purpose, device, target) in [
+            (Purpose::Screen, DeviceKind::Discrete, 0.005),
+            (Purpose::Picture, DeviceKind::Discrete, 0.1),
+            (Purpose::Picture, DeviceKind::Software, 0.3),
+        ] {
+            let seconds = settled_slice(purpose, device, 1e-4, RATE / 2.0) / RATE;
+            assert!((seconds / target - 1.0).abs() < 0.1, "{seconds} for {purpose:?} on {device:?}");
+        }
+    }
+
+    #[test]
+    fn a_fixed_cost_above_the_target_does_not_starve_the_work() {
+        for fixed_cost in [0.004, 0.005, 0.012] {
+            let seconds = settled_slice(Purpose::Screen, DeviceKind::Discrete, fixed_cost, RATE / 2.0) / RATE;
+            assert!((0.9..1.5).contains(&(seconds / fixed_cost)), "{seconds} s of work for {fixed_cost} s");
+        }
+    }
+
+    #[test]
+    fn no_slice_could_wake_a_watchdog() {
+        let slowest_rate = RATE / 1000.0;
+        assert_eq!(settled_slice(Purpose::Picture, DeviceKind::Integrated, 0.0, slowest_rate) / slowest_rate, 0.25);
+    }
+}
