@@ -3,7 +3,7 @@
 
 layout(local_size_x = TILE_SIDE, local_size_y = TILE_SIDE) in;
 
-layout(binding = 0, r32ui) uniform readonly uimage2D costs;
+layout(binding = 0) readonly buffer Costs { uint costs[]; };
 layout(binding = 1) uniform sampler1D heat;
 // In linear light, multiplied by its alpha.
 layout(binding = 2) uniform sampler2D legend;
@@ -17,7 +17,7 @@ layout(push_constant) uniform Scale {
 void main() {
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy), on_legend = pixel - scale.legend_corner;
     if (any(greaterThanEqual(pixel, imageSize(map)))) return;
-    uint cost = imageLoad(costs, pixel).r;
+    uint cost = costs[pixel.y * imageSize(map).x + pixel.x];
     float share = min(log2(float(max(cost, 1))) * scale.per_doubling, 1.0);
     vec3 colour = cost == 0 ? vec3(0) : texelFetch(heat, int(share * (HEAT_TEXELS - 1) + 0.5), 0).rgb;
     if (all(lessThan(uvec2(on_legend), uvec2(textureSize(legend, 0))))) {

@@ -46,8 +46,10 @@ vec3 shade(vec3 colour, vec2 away, float distance) {
     return min(colour, 1.0) * mix(1.0, min(distance * 1.5, 1.0), outline);
 }
 
-// Blended here, since software drivers filter slowly and not every device filters floats.
-vec3 palette_colour(float position) {
+// Blended here, since software drivers filter slowly and not every device filters floats. Among many samples the
+// nearest texel will do.
+vec3 palette_colour(float position, bool blended) {
+    if (!blended) return imageLoad(palette, int(fract(position) * PALETTE_TEXELS) & int(PALETTE_TEXELS - 1)).rgb;
     float place = fract(position) * PALETTE_TEXELS + 0.5;
     int next = int(place), last = int(PALETTE_TEXELS) - 1;
     return mix(imageLoad(palette, (next - 1) & last).rgb, imageLoad(palette, next & last).rgb, place - float(next));
@@ -55,9 +57,9 @@ vec3 palette_colour(float position) {
 
 vec2 away_of(uvec4 record) { return uintBitsToFloat(record.zw); }
 
-vec3 colour_of(uvec4 record) {
+vec3 colour_of(uvec4 record, bool blended) {
     float distance = length(away_of(record)) * distance_scale;
-    vec3 colour = palette_colour(palette_position(record.xy, distance) + offset);
+    vec3 colour = palette_colour(palette_position(record.xy, distance) + offset, blended);
     if (SHADED) colour = shade(colour, away_of(record), distance);
     return record.x == 0 ? interior.rgb : colour;
 }

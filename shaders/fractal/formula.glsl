@@ -70,11 +70,6 @@ void bound_derivatives(inout Orbit orbit) {
     orbit.by_im = bounded(orbit.by_im);
 }
 
-bool in_cardioid_or_disc(complex c) {
-    real x = c.x - 0.25, y2 = c.y * c.y, q = x * x + y2;
-    return bool(uint(q * (q + x) < 0.25 * y2) | uint((c.x + 1) * (c.x + 1) + y2 < 0.0625));
-}
-
 // The fate of a sample that needs no iterating, or FATE_RUNNING.
 uint known_fate(vec2 position, complex point) {
     if (!is_in_picture(position)) return FATE_INSIDE;
@@ -87,11 +82,11 @@ uint known_fate(vec2 position, complex point) {
     return clear ? FATE_INSIDE : FATE_AT_EDGE;
 }
 
-void record(Site site, uint lane, uint fate, uint count, Orbit orbit) {
+void record(Site site, uint fate, uint count, Orbit orbit) {
     bool escaped = fate == FATE_ESCAPED;
     vec2 z = escaped ? vec2(orbit.z) : vec2(escape_radius), by_re = vec2(orbit.by_re);
     float log2_z = log2_length(z, POWER != 2);
     uvec2 escape = escaped ? uvec2(count, smoothing(log2_z, log2(escape_radius), POWER)) : uvec2(0, fate);
     vec2 by_im = FOLD == FOLD_NONE ? vec2(-by_re.y, by_re.x) : vec2(orbit.by_im);
-    write_record(site, lane, escape, distance_vector(z, log2_z, by_re, by_im));
+    write_record(site, escape, distance_vector(z, log2_z, by_re, by_im));
 }

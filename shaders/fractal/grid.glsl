@@ -10,9 +10,9 @@ layout(binding = 1) uniform Grid {
     vec2 far_edge;      // of the picture, in the same terms
     uvec2 tiles;
     ivec2 first_cell;   // where cell (0, 0) lies on the canvas
+    uvec2 canvas_size;  // zero for a preview, whose cells are not pixels
     float spacing;      // between samples, in pixels
     uint samples;       // that this stage takes of each listed pixel
-    uint first_sample;  // those before it were taken by an earlier stage
     uint quadrant_side; // in samples
     uint record_mask;   // listed samples' records go round and round
 } grid;
@@ -20,7 +20,7 @@ layout(binding = 1) uniform Grid {
 // x: the escape count, or 0. y: how far the smooth count lies below it, as a float; with no escape, a FATE_*.
 // z and w: floats for the way from the set to the sample, in pixels along the plane's axes.
 layout(binding = 2, rgba32ui) uniform uimage2D records;
-// Cells, as x | y << 16, perhaps with LISTED_NEAR_EDGE.
+// Cells, as x | y << 16.
 layout(binding = 3) readonly buffer List { uint list[]; };
 
 uvec2 from_morton(uint index) {
@@ -33,7 +33,7 @@ uvec2 from_morton(uint index) {
 // Exact below 2^22. Software drivers divide whole numbers lane by lane.
 uint divided(uint dividend, uint divisor) { return uint(int((float(int(dividend)) + 0.5) * (1.0 / float(int(divisor))))); }
 
-uvec2 listed_cell(uint entry) { return uvec2(entry & 0xffffu, (entry & ~LISTED_NEAR_EDGE) >> 16); }
+uvec2 listed_cell(uint entry) { return uvec2(entry & 0xffffu, entry >> 16); }
 
 // Four pixels in a row form a square. Rows of tiles go from the middle outward, since that is where people look first.
 uvec2 grid_cell(uint pixel) {

@@ -38,9 +38,9 @@ uint divide(uint cell_state, inout vec3 weights, uint escaped) {
 }
 
 void main() {
-    Site site = site_of(fresh_origin());
+    Site site = site_of(fresh_origin(own_index));
     if (!has_work()) return;
-    vec2 point = cells.centre + mat2(cells.axes) * site.positions[0];
+    vec2 point = cells.centre + mat2(cells.axes) * site.position;
     vec2 rhombus = clamp(floor(point), 0.0, float(LATTICE_SIDE - 1));
     vec2 within = point - rhombus;
     bool upper = within.x + within.y > 1.0;
@@ -56,9 +56,9 @@ void main() {
     }
     if (cell_state >= CELL_OPEN) cell_state = KOCH ? level + 2 : CELL_FILLED;
 
-    count_work(site, 0, level - cells.level, 0);
+    count_work(site, level - cells.level, 0);
     // The size of the cell that the sample left by is a fair measure of its distance.
     float levels_down = clamp(float(int(cell_state - 1 - cells.level)), -20.0, 20.0);
     vec2 away = vec2(0, DISTANCE ? 0.25 * pow(DIVISIONS, -levels_down) / length(cells.axes.xy) : 0.0);
-    write_record(site, 0, uvec2(cell_state, cell_state == CELL_FILLED ? FATE_INSIDE : 0), away);
+    write_record(site, uvec2(cell_state, cell_state == CELL_FILLED ? FATE_INSIDE : 0), away);
 }

@@ -14,15 +14,17 @@ layout(binding = 6, r32ui) uniform writeonly uimage2D tones;
 // A colour in roughly perceptual steps, and flags.
 uint tone_of(vec3 colour, uvec4 record) {
     // The estimate may be four times the true distance, and a pixel's corner is 0.7 from its centre.
-    bool near_edge = record.x == 0 ? record.y == FATE_AT_EDGE : dot(away_of(record), away_of(record)) < 1.5;
-    return packUnorm4x8(vec4(sqrt(colour), 0)) | (near_edge ? TONE_NEAR_EDGE : 0) | (record.x == 0 ? TONE_INSIDE : 0);
+    float squared = record.x != 0 ? dot(away_of(record), away_of(record)) : record.y == FATE_AT_EDGE ? 0.0 : 2.0;
+    uint edge_flags = (squared < 1.5 ? TONE_NEAR_EDGE : 0) | (squared < 0.1 ? TONE_AT_EDGE : 0);
+    ivec3 levels = ivec3(sqrt(colour) * 255.0 + 0.5) & 255;
+    return uint(levels.r | levels.g << 8 | levels.b << 16) | edge_flags | (record.x == 0 ? TONE_INSIDE : 0);
 }
 
 void main() {
     uint pixel = state.first_painted + interleaved_invocation(), end = state.end_painted;
     ivec2 cell = ivec2(grid_cell(min(pixel, end - 1))), target = cell + grid.first_cell;
     uvec4 record = imageLoad(records, cell);
-    vec3 colour = colour_of(record);
+    vec3 colour = colour_of(record, true);
     if (pixel >= end || record.xy == uvec2(0, FATE_RUNNING)) return;
     if (KEEP_TONES) imageStore(tones, cell, uvec4(tone_of(colour, record)));
     store_colour(target, colour);

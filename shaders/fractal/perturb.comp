@@ -1,124 +1,117 @@
 #version 450
 #pragma also_f64
-// The deep-zoom kernel: it iterates each sample's difference from a reference orbit. docs/deep-zoom.md has the method.
+// Finds each sample's escape count at any depth, by following its difference from a reference orbit.
 //
-// It alternates one careful step, which has a separate exponent and may skip or rebase, with a burst of native steps.
-// The lanes of an invocation share their place in the orbit, so one read of it serves them all.
+// As that difference grows, a sample goes through four kinds of step, each in a tight loop of its own: whole periods
+// near a minibrot, jumps, plain steps, and at last steps of z itself. docs/deep-zoom.md has the method.
 
 #include "sweep.glsl"
 #include "wide.glsl"
 #include "reference.glsl"
 
-// Rebase once z is this many bits smaller than the reference. Waiting loses those bits, but keeps bursts long.
-const int REBASE_BITS = 5;
-// A rebase for another lane's sake may cost a lane this many bits.
-const int SPARE_BITS = 9;
-// Bursts need differences above this exponent, which leaves them room to shrink.
-const int NATIVE_EXPONENT = -3 * EXPONENT_BIAS / 8;
-// Passing nearer to zero shrinks a difference so much that it may skip, or underflow. This is |z|^2.
-const real CLOSE_TO_ZERO = 1.0 / 65536.0;
+// Whether a sample may go on without the reference, once `real` tells its neighbours' orbits apart.
+layout(constant_id = 8) const bool DIRECT_TAIL = false;
+
+// What a running sample does next. They continue the FATE_* values.
+const uint PERIODS = 8, JUMPS = 9, PLAIN_STEPS = 10, DIRECT_STEPS = 11, BLURRED = 12;
 
 struct Sample {
-    Wide difference;
-    WideFloat derivative;  // of z, per pixel
-    // The product of |2z|^2 along the orbit. It tends to zero only inside the set.
-    float contraction;
-    int contraction_exponent;
-    uint fate;
-};
-
-// What the lanes share.
-struct Place {
-    Origin origin;
+    uint phase;
     uint count;
-    uint step;  // in the orbit
-    bool rebased;
+    uint place;             // periods so far, a jump, or a point
+    complex value;          // u, the difference, or z
+    int scale;              // in jumps, the value's exponent; later, from the contraction's to the squared derivative's
+    Wide derivative;        // of z, per pixel
+    Size contraction;       // the product of |2z|^2 along the orbit, which tends to zero only inside the set
+    float blur;             // what direct steps have lost, in pixels; negative if they may not be taken
 };
 
 struct Paused {
-    Sample kept;
-    Place place;
+    uvec4 words[4];
 };
 layout(binding = 5) buffer PausedSamples { Paused ring[]; };
 
-Sample samples[LANES];
-Place place;
-Wide offsets[LANES];  // from the reference: in c, or for a Julia set in the first z
+Sample self;
+// From the reference: in c, or for a Julia set in the first z.
+Exact offset;
+complex native_offset;
+uint executed = 0;
+real radius_squared = real(escape_radius) * escape_radius;
 
-// Of lanes that escape in this dispatch.
-struct Escape {
-    uint count;
-    complex z;
-};
-Escape ends[LANES];
-uint executed = 0, skipped = 0;
+// An orbit that will escape may contract too, as it squeezes through a cusp, but by no more than 1 / count^2.
+int inside_exponent(uint count) { return FIND_CYCLES ? interior_exponent - 4 * log2_floor(count) : 2 * ZERO_EXPONENT; }
 
-uvec4 orbit() { return JULIA && place.rebased ? reference.critical_orbit : reference.first_orbit; }
-bool is_running(uint lane) { return samples[lane].fate == FATE_RUNNING; }
+#include "perturb_periods.glsl"
+#include "perturb_jumps.glsl"
+#include "perturb_plain.glsl"
+#include "perturb_direct.glsl"
 
-#include "perturb_steps.glsl"
-
-// Starts the lanes that are waiting, from the first step. Returns whether there were any.
-bool start_waiting_lanes() {
-    bool any_started = false;
-    EACH_LANE if (samples[lane].fate == FATE_WAITING) {
-        Wide difference = JULIA ? offsets[lane] : Wide(complex(0), ZERO_EXPONENT);
-        WideFloat derivative = WideFloat(vec2(JULIA ? reference.pixel_mantissa : 0.0, 0), reference.pixel_exponent);
-        samples[lane] = Sample(difference, derivative, 1.0, 0, FATE_RUNNING);
-        any_started = true;
-    }
-    place = Place(place.origin, 0, 0, false);
-    return any_started;
+Sample new_sample(float blur) {
+    Exact difference = JULIA ? offset : Exact(complex(0), ZERO_EXPONENT);
+    Wide derivative = Wide(vec2(JULIA ? pixel_mantissa : 0.0, 0), JULIA ? pixel_exponent : ZERO_EXPONENT);
+    return Sample(JUMPS, 0, reference.first_jump, difference.mantissa, difference.exponent, derivative, Size(1.0, 0), blur);
 }
 
-void record(Site site, uint lane) {
-    bool escaped = samples[lane].fate == FATE_ESCAPED;
-    vec2 z = escaped ? vec2(ends[lane].z) : vec2(reference.escape_radius);
+// Software drivers take as long over one word of a buffer as over four.
+Paused packed(Sample from, Origin origin) {
+    uvec2 derivative = floatBitsToUint(from.derivative.mantissa);
+    return Paused(uvec4[](
+        pack_complex(from.value),
+        uvec4(origin.pixel, origin.taken << 8 | from.phase, from.count, from.place),
+        uvec4(derivative, from.derivative.exponent, from.scale),
+        uvec4(floatBitsToUint(from.contraction.mantissa), from.contraction.exponent, floatBitsToUint(from.blur), 0)));
+}
+
+Sample unpacked(Paused paused) {
+    uvec4 words[4] = paused.words;
+    Wide derivative = Wide(uintBitsToFloat(words[2].xy), int(words[2].z));
+    Size contraction = Size(uintBitsToFloat(words[3].x), int(words[3].y));
+    return Sample(words[1].y & 255u, words[1].z, words[1].w, unpack_complex(words[0]), int(words[2].w), derivative, contraction, uintBitsToFloat(words[3].z));
+}
+
+void record(Site site) {
+    bool escaped = self.phase == FATE_ESCAPED;
+    vec2 z = escaped ? vec2(self.value) : vec2(escape_radius);
+    vec2 by_re = self.derivative.mantissa * scale_by(clamp(self.derivative.exponent, -60, 120));
     float log2_z = log2_length(z, false);
-    uint fate = samples[lane].fate == FATE_WAITING ? FATE_RUNNING : samples[lane].fate;
-    uvec2 escape = escaped ? uvec2(ends[lane].count, smoothing(log2_z, log2(reference.escape_radius), 2)) : uvec2(0, fate);
-    {
-        vec2 by_re = samples[lane].derivative.mantissa * float_power_of_two(clamp(samples[lane].derivative.exponent, -90, 120));
-        write_record(site, lane, escape, distance_vector(z, log2_z, by_re, vec2(-by_re.y, by_re.x)));
-    }
+    uvec2 escape = escaped ? uvec2(self.count, smoothing(log2_z, log2(escape_radius), 2)) : uvec2(0, self.phase < PERIODS ? self.phase : FATE_RUNNING);
+    write_record(site, escape, distance_vector(z, log2_z, by_re, vec2(-by_re.y, by_re.x)));
 }
 
 void main() {
+    Paused paused;
+    uint slot = resumed_slot(own_index);
+    if (is_resumed()) paused = ring[slot];
+    Origin origin = fresh_origin(own_index - resumed);
+    if (is_resumed()) origin = Origin(paused.words[1].x, paused.words[1].y >> 8);
+    Site site = site_of(origin);
+    vec2 position = site.position;
+    complex scaled_offset = unpack_complex(reference.centre) + (unpack_complex(reference.right) * position.x + unpack_complex(reference.down) * position.y);
+    offset = to_exact(scaled_offset, pixel_exponent);
+    native_offset = JULIA ? complex(0) : to_native(offset);
+
+    Sample fresh = new_sample(0.0);
+    complex minibrot_c = JULIA ? complex(0) : period_constant(scaled_offset);
+    if (!JULIA && NORM(minibrot_c) <= reference.period_radius_squared) fresh = Sample(PERIODS, 0, 0, complex(0), 0, fresh.derivative, fresh.contraction, 0.0);
+    if (!is_in_picture(position)) fresh.phase = FATE_INSIDE;
+    self = is_resumed() ? unpacked(paused) : fresh;
+    if (!has_work()) self.phase = FATE_INSIDE;
+    uint first_count = self.count;
+
+    if (!JULIA) take_periods(minibrot_c);
+    // A pass close to zero may shrink a difference so far that it can jump again.
+    uint turns = 0, effort = 0;
+    do {
+        effort += take_jumps((PLAIN_STEPS_PER_SLICE - effort) / JUMP_EFFORT) * JUMP_EFFORT;
+        effort += take_plain_steps(PLAIN_STEPS_PER_SLICE - effort);
+    } while (self.phase == JUMPS && ++turns < TURNS_PER_SLICE && effort + JUMP_EFFORT <= PLAIN_STEPS_PER_SLICE);
+    if (DIRECT_TAIL) take_direct_steps();
+    uint skipped = min(self.count, limit) - first_count - executed;
+    // It starts again in a later dispatch, beside others of its kind.
+    if (DIRECT_TAIL) self = self.phase == BLURRED ? new_sample(-1.0) : self;
+
     if (!has_work()) return;
-    place = Place(fresh_origin(), 0, 0, false);
-    if (is_resumed()) place = ring[resumed_slot() * LANES].place;
-    Site site = site_of(place.origin);
-    int offset_exponent = ZERO_EXPONENT;
-    bool any_running = false;
-    EACH_LANE {
-        vec2 position = site.positions[lane];
-        complex offset = unpack_complex(reference.right) * position.x + unpack_complex(reference.down) * position.y;
-        offsets[lane] = normalised(Wide(unpack_complex(reference.centre) + offset, reference.pixel_exponent));
-        if (!JULIA) offset_exponent = max(offset_exponent, offsets[lane].exponent);
-        samples[lane] = Sample(offsets[lane], to_float(offsets[lane]), 1.0, 0, is_in_picture(position) ? FATE_WAITING : FATE_INSIDE);
-        if (is_resumed()) samples[lane] = ring[resumed_slot() * LANES + lane].kept;
-        ends[lane] = Escape(0, complex(0));
-        any_running = any_running || is_running(lane);
-    }
-    if (!any_running) any_running = start_waiting_lanes();
-
-    complex point = native_point(orbit(), place.step);
-    for (uint round = 0; round < ROUNDS_PER_SLICE && any_running; round++) {
-        bool has_skipped = careful_step(point, offset_exponent);
-        point = burst(has_skipped);
-        any_running = settle_fates();
-    }
-
-    count_work(site, 0, executed, skipped);
-    bool pausing = false;
-    EACH_LANE {
-        if (samples[lane].fate != FATE_RECORDED) record(site, lane);
-        if (is_running(lane) || samples[lane].fate == FATE_WAITING) pausing = true;
-        else samples[lane].fate = FATE_RECORDED;
-    }
-    if (pausing) {
-        uint slot = claim_slot(place.origin) * LANES;
-        ring[slot].place = place;
-        EACH_LANE ring[slot + lane].kept = samples[lane];
-    }
+    count_work(site, executed, skipped);
+    record(site);
+    if (self.phase >= PERIODS) ring[claim_slots(1, origin.pixel) & ring_mask] = packed(self, origin);
 }

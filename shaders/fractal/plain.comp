@@ -14,13 +14,15 @@ struct Paused {
 layout(binding = 5) buffer PausedSamples { Paused ring[]; };
 
 void main() {
-    Origin origin = is_resumed() ? ring[resumed_slot()].origin : fresh_origin();
+    // Not `?:`, for which glslang writes invalid code where one struct is in a buffer.
+    Origin origin = fresh_origin(own_index - resumed);
+    if (is_resumed()) origin = ring[resumed_slot(own_index)].origin;
     Site site = site_of(origin);
-    vec2 position = site.positions[0];
+    vec2 position = site.position;
     complex point = point_at(position), c = constant_for(point);
     Orbit orbit = start_orbit(point);
-    if (is_resumed()) orbit = ring[resumed_slot()].orbit;
-    uint first = is_resumed() ? ring[resumed_slot()].count : 0;
+    if (is_resumed()) orbit = ring[resumed_slot(own_index)].orbit;
+    uint first = is_resumed() ? ring[resumed_slot(own_index)].count : 0;
 
     uint fate = known_fate(position, point), count = first;
     uint last = fate == FATE_RUNNING ? min(first + STEPS_PER_SLICE, limit) : 0;
@@ -37,7 +39,7 @@ void main() {
     }
     if (fate == FATE_RUNNING && count == limit) fate = FATE_AT_LIMIT;
 
-    count_work(site, 0, count - first, 0);
-    record(site, 0, fate, count, orbit);
-    if (RESUMABLE && fate == FATE_RUNNING) ring[claim_slot(origin)] = Paused(orbit, origin, count);
+    count_work(site, count - first, 0);
+    record(site, fate, count, orbit);
+    if (RESUMABLE && fate == FATE_RUNNING) ring[claim_slots(1, origin.pixel) & ring_mask] = Paused(orbit, origin, count);
 }

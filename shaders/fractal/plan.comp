@@ -14,7 +14,9 @@ layout(push_constant) uniform Plan {
     int list;             // which, or -1
     uint samples;         // in each pixel
     uint lanes;           // samples in each invocation
-    uint most_invocations;
+    uint resumes_apart;
+    uint resumed_cost;    // of the allowance, for one sample; a fresh one takes 1
+    uint most_samples;    // in one round
     uint most_unpainted;  // pixels whose records can be held at once
     uint allowance;       // for a new submission, or 0
 } plan;
@@ -29,12 +31,12 @@ void settle() {
 
 // Paused samples go first, so the ring never holds more than one dispatch can pause.
 void issue() {
-    uint room = min(state.allowance / plan.lanes, plan.most_invocations);
-    uint resumed = min(state.ring_tail - ring_head(), room);
-    uint pixels = (room - resumed) * plan.lanes / plan.samples;
+    uint paused = state.ring_tail - ring_head(), resumed = min(paused, state.allowance / plan.resumed_cost);
+    uint room = resumed < paused ? 0 : min(state.allowance - resumed * plan.resumed_cost, plan.most_samples - resumed);
+    uint pixels = room / plan.samples;
     if (plan.list < 0) pixels -= pixels % GROUP_SIZE;
     pixels = min(pixels, min(state.pixels - state.issued, plan.most_unpainted - (state.issued - state.painted)));
-    uint fresh = pixels * plan.samples / plan.lanes;
+    uint fresh = pixels * plan.samples;
     if (resumed + fresh == 0) return;
 
     state.first_slot = ring_head();
@@ -44,9 +46,10 @@ void issue() {
     state.first_new_slot = state.ring_tail;
     state.lowest_paused_inverted = 0;
     state.issued += pixels;
-    state.allowance -= (resumed + fresh) * plan.lanes;
-    state.spent += (resumed + fresh) * plan.lanes;
-    state.iterate_groups = interleaved_groups(resumed + fresh);
+    state.allowance -= resumed * plan.resumed_cost + fresh;
+    state.spent += resumed * plan.resumed_cost + fresh;
+    state.iterate_groups = interleaved_groups((plan.resumes_apart != 0 ? fresh : resumed + fresh) / plan.lanes);
+    state.resume_groups = interleaved_groups((resumed + plan.lanes - 1) / plan.lanes);
 }
 
 void paint_up_to(uint end) {
@@ -72,7 +75,7 @@ void collect() {
 }
 
 void main() {
-    state.iterate_groups = state.paint_groups = state.closing_groups = uvec3(0);
+    state.iterate_groups = state.resume_groups = state.paint_groups = state.closing_groups = uvec3(0);
     if (plan.allowance > 0) {
         state.allowance = plan.allowance;
         state.spent = 0;

@@ -1,73 +1,117 @@
-// Reads the reference orbits and their skip tables. src/fractal/table.rs describes the layout.
+// Reads the reference orbits and their jumps. src/fractal/table.rs describes the layout.
 
 layout(binding = 6) uniform Reference {
-    // Of each orbit: its first point's texel, its steps, its first exponent's texel and its first skip's texel.
-    uvec4 first_orbit;
-    uvec4 critical_orbit;
-    // Packed complex numbers, in units of 2^pixel_exponent.
+    // Packed complex numbers. These three are in units of 2^pixel_exponent.
     uvec4 centre;  // of the picture, from the reference
     uvec4 right;   // one pixel
     uvec4 down;
+    uvec4 constant;  // the reference's own c
+
+    // Near a minibrot a whole period is u -> u^2 + period_shift + period_scale * offset, where z = period_unscale * u.
+    uvec4 period_scale;
+    uvec4 period_shift;
+    uvec4 period_unscale;
+    int period_unscale_exponent;
+    uint period;
+    float period_radius_squared;  // of u; negative if there is no such minibrot
+
     float pixel_mantissa;
     int pixel_exponent;
     float escape_radius;
     uint limit;
     int interior_exponent;
-    int skip_exponent;  // no larger difference can skip
+
+    // Texels.
+    uint first_jump;      // where a sample starts
+    uint top_jump;        // where it starts again after a close pass
+    uint zero_point;      // the first of the orbit that it rebases onto
+    uint first_orbit_end; // the last point of each orbit
+    uint last_orbit_end;
+    uint first_link;
 } reference;
 
-layout(binding = 7) uniform usampler2DArray table;
+// The table is as narrow as the device allows, since it has at least one whole row.
+layout(constant_id = 7) const uint TABLE_WIDTH = 4096;
+layout(binding = 7, rgba32ui) uniform readonly uimage2D table;
 
+const uint TO_POINT = 1u << 31;
 #ifdef F64
-const uint TEXELS_PER_SKIP = 3;
+const uint TEXELS_PER_JUMP = 6, TEXELS_PER_PAIR = 2;
 #else
-const uint TEXELS_PER_SKIP = 2;
+const uint TEXELS_PER_JUMP = 4, TEXELS_PER_PAIR = 1;
 #endif
+const int BEND_UNIT = -11;
 
-uvec4 read_table(uint index) {
-    uint row = index / TABLE_WIDTH;
-    return texelFetch(table, ivec3(index % TABLE_WIDTH, row % TABLE_HEIGHT, row / TABLE_HEIGHT), 0);
+// Software drivers gather a uniform lane by lane inside a loop or a branch, so these are read once, here.
+uint limit = reference.limit, top_jump = reference.top_jump, first_link = reference.first_link;
+uint zero_point = reference.zero_point, first_orbit_end = reference.first_orbit_end, last_orbit_end = reference.last_orbit_end;
+int pixel_exponent = reference.pixel_exponent, interior_exponent = reference.interior_exponent;
+float pixel_mantissa = reference.pixel_mantissa, escape_radius = reference.escape_radius;
+
+uvec4 read_table(uint texel) { return imageLoad(table, ivec2(texel % TABLE_WIDTH, texel / TABLE_WIDTH)); }
+
+complex read_point(uint point) { return unpack_complex(read_table(point)); }
+
+void read_pair(uint point, out complex first, out complex second) {
+#ifdef F64
+    first = read_point(point);
+    second = read_point(point + 1);
+#else
+    vec4 both = uintBitsToFloat(read_table(point));
+    first = both.xy;
+    second = both.zw;
+#endif
 }
 
-// A point far below the range of `real` reads as merely tiny.
-complex native_point(uvec4 orbit, uint step) { return unpack_complex(read_table(orbit.x + step)); }
+uint steps_to_end(uint point) { return (JULIA && point <= first_orbit_end ? first_orbit_end : last_orbit_end) - point; }
 
-Wide wide_point(uvec4 orbit, uint step, complex native) {
-    uvec4 exponents = read_table(orbit.z + step / 4);
-    uvec2 pair = (step & 2) == 0 ? exponents.xy : exponents.zw;
-    return normalised(Wide(native, int((step & 1) == 0 ? pair.x : pair.y)));
+// The highest jump that starts at a point near zero.
+uint jump_from(uint point) {
+    uvec4 links = read_table(first_link + point / 4);
+    uvec2 pair = (point & 2) == 0 ? links.xy : links.zw;
+    return (point & 1) == 0 ? pair.x : pair.y;
 }
 
-// Many steps at once: difference -> a * difference + b * offset.
-struct Skip {
-    Wide a;
-    Wide b;
-    uint steps;  // 0 if there is none
+// Where a jump starts.
+struct Station {
+    Exact point;
+    uint rebase_onto;
+    bool is_last;
 };
 
-// The longest skip from `step` that is valid for differences and offsets up to these exponents.
-Skip find_skip(uvec4 orbit, uint step, int difference_exponent, int offset_exponent) {
-    // The first step is from zero and can never be skipped, so skips are aligned to the second.
-    uint unit = (step - 1) / SKIP_UNIT, units = (orbit.y - 1) / SKIP_UNIT;
-    bool possible = (step - 1) % SKIP_UNIT == 0 && unit < units && difference_exponent <= reference.skip_exponent;
-    int level = possible ? min(findLSB(unit | 1u << 30), findMSB(units - 1 - unit) + 1) : -1;
-
-    uint texel = 0;
-    ivec4 header = ivec4(0);
-    bool found = false;
-    if (possible) do {
-        texel = orbit.w + (2 * unit + (1u << level) - 1) * TEXELS_PER_SKIP;
-        header = ivec4(read_table(texel));
-        found = difference_exponent <= header.z && offset_exponent <= header.w;
-        level -= int(!found);
-    } while (!found && level >= 0);
-
-    uvec4 a = read_table(texel + 1);
+Station read_station(uint jump) {
+    uvec4 words = read_table(jump);
 #ifdef F64
-    uvec4 b = read_table(texel + 2);
+    complex mantissa = read_point(jump + 3);
 #else
-    uvec4 b = a.zwzw;
+    complex mantissa = unpack_complex(words);
 #endif
-    uint steps = found ? min(1u << level, units - unit) * SKIP_UNIT : 0;
-    return Skip(Wide(unpack_complex(a), header.x), Wide(unpack_complex(b), header.y), steps);
+    return Station(Exact(mantissa, int(words.z)), words.w & ~TO_POINT, words.w >= TO_POINT);
+}
+
+// After its exact step, a jump takes a difference e to a * e * (1 + bend * e) + b * offset.
+struct Jump {
+    Exact a;
+    Exact b;
+    Wide bend;
+    uint steps;
+};
+
+// Goes down from `jump` to the highest one from the same point that is valid for these exponents. If there is none, it
+// ends on the point itself, with TO_POINT, and the result only completes the exact step.
+Jump descend(inout uint jump, int difference_exponent, int offset_exponent) {
+    bool valid;
+    int reach;
+    do {
+        ivec4 words = ivec4(read_table(jump + 1));
+        reach = words.x;
+        valid = max(difference_exponent - reach, offset_exponent - words.y) <= 0;
+        jump = valid ? jump : words.z;
+    } while (!valid && jump < TO_POINT);
+
+    ivec4 words = valid ? ivec4(read_table(jump + 2)) : ivec4(0, 0, 1, 0);
+    complex a, b;
+    read_pair(jump + TEXELS_PER_JUMP - TEXELS_PER_PAIR, a, b);
+    Wide bend = Wide(vec2(words.w << 16 >> 16, words.w >> 16) * (1.0 / 32767.0), valid ? BEND_UNIT - reach : 0);
+    return Jump(Exact(valid ? a : complex(1, 0), words.x), Exact(valid ? b : complex(1, 0), words.y), bend, words.z);
 }

@@ -9,9 +9,12 @@
 layout(local_size_x = TILE_SIDE, local_size_y = TILE_SIDE) in;
 
 layout(constant_id = 0) const bool EVERY_PIXEL = false;
+// Whether a pixel that the set's edge does not cross first gets only four samples.
+layout(constant_id = 1) const bool FOUR_FIRST = false;
 
 layout(binding = 1, r32ui) uniform readonly uimage2D tones;
-layout(binding = 2) writeonly buffer List { uint list[]; };
+layout(binding = 2) writeonly buffer ListForFour { uint list_for_four[]; };
+layout(binding = 3) writeonly buffer ListForAll { uint list_for_all[]; };
 
 layout(push_constant) uniform Selection {
     ivec2 first_cell;  // of the region
@@ -30,6 +33,14 @@ bool needs_samples(uint before, uint tone, uint after) {
     return max(max(bend.r, bend.g), bend.b) + int(flags >> 8) > MAX_BEND;
 }
 
+// Those of the square at `corner` whose bits are set.
+#define APPEND(list, which, bits) if ((bits) != 0) { \
+        uint entry = atomicAdd(state.listed[which], bitCount(bits)); \
+        [[unroll]] for (int pixel = 0; pixel < 4; pixel++) { \
+            if (((bits) >> pixel & 1) != 0) list[entry++] = uint(corner.x + pixel % 2) | uint(corner.y + pixel / 2) << 16; \
+        } \
+    }
+
 void main() {
     ivec2 corner = selection.first_cell + 2 * ivec2(gl_GlobalInvocationID.xy);
     uint around[4][4];
@@ -37,7 +48,7 @@ void main() {
         around[y][x] = EVERY_PIXEL ? 0 : imageLoad(tones, clamp(corner + ivec2(x, y) - 1, ivec2(0), selection.last_known)).r;
     }
 
-    uint chosen = 0;
+    uint chosen = 0, at_edge = 0;
     [[unroll]] for (int pixel = 0; pixel < 4; pixel++) {
         int x = 1 + pixel % 2, y = 1 + pixel / 2;
         bvec4 lines = bvec4(needs_samples(around[y][x - 1], around[y][x], around[y][x + 1]),
@@ -46,12 +57,8 @@ void main() {
                             needs_samples(around[y - 1][x + 1], around[y][x], around[y + 1][x - 1]));
         bool in_region = all(lessThan(corner + ivec2(x, y) - 1, selection.end_cell));
         if (in_region && (EVERY_PIXEL || any(lines))) chosen |= 1u << pixel;
+        if (!FOUR_FIRST || (around[y][x] & TONE_AT_EDGE) != 0) at_edge |= 1u << pixel;
     }
-    if (chosen == 0) return;
-
-    uint entry = atomicAdd(state.listed[0], bitCount(chosen));
-    [[unroll]] for (int pixel = 0; pixel < 4; pixel++) {
-        uint flag = (around[1 + pixel / 2][1 + pixel % 2] & TONE_NEAR_EDGE) != 0 ? LISTED_NEAR_EDGE : 0;
-        if ((chosen >> pixel & 1) != 0) list[entry++] = uint(corner.x + pixel % 2) | uint(corner.y + pixel / 2) << 16 | flag;
-    }
+    APPEND(list_for_all, LIST_FOR_ALL, chosen & at_edge)
+    if (FOUR_FIRST) APPEND(list_for_four, LIST_FOR_FOUR, chosen & ~at_edge)
 }

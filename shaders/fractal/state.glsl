@@ -9,6 +9,7 @@ layout(binding = 0) buffer State {
     uint stage;
     uvec3 paint_groups;
     uint pixels;
+    uvec3 resume_groups;   // for a kernel that resumes samples in a dispatch of their own
     uvec3 closing_groups;  // for the pass that follows a stage's end
 
     // Pixels of this stage: those before `issued` have started, and those before `settled` have ended.
@@ -16,7 +17,7 @@ layout(binding = 0) buffer State {
     uint settled;
     uint painted;
 
-    // The next iterating dispatch: it resumes invocations from `first_slot` of the ring, and then starts fresh ones.
+    // The next round of iterating: it resumes samples from `first_slot` of the ring, and then starts fresh ones.
     uint resumed;
     uint fresh;
     uint first_slot;

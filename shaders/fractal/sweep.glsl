@@ -5,6 +5,7 @@
 
 #include "real.glsl"
 #include "grid.glsl"
+#include "brief.glsl"
 
 layout(local_size_x = GROUP_SIZE) in;
 
@@ -21,58 +22,69 @@ layout(constant_id = 5) const bool COUNT_WORK = false;
 layout(constant_id = 6) const bool JULIA = false;
 
 // Steps by pixel of the canvas, if they are counted.
-layout(binding = 4, r32ui) uniform uimage2D costs;
+layout(binding = 4) buffer Costs { uint costs[]; };
 
-// Binding 5 is the ring of paused invocations, and binding 6 the parameters. Their layouts are each kernel's own.
+// Binding 5 is the ring of paused samples, and binding 6 the parameters. Their layouts are each kernel's own.
 layout(push_constant) uniform Ring { uint mask; } ring_shape;
 
 #define EACH_LANE [[unroll]] for (uint lane = 0; lane < LANES; lane++)
 
-// An invocation's first sample.
+// Which sample of a stage.
 struct Origin {
-    uint pixel;  // of the stage
-    uint taken;  // of that pixel's samples, by this stage
+    uint pixel;
+    uint taken;  // of that pixel's samples, before this one
 };
 
-uint launched = interleaved_invocation(), resumed = state.resumed, last_invocation = resumed + state.fresh - 1;
-
-// Spare invocations pose as the last one, so a kernel may put off returning until it has read its uniforms.
-uint invocation() { return min(launched, last_invocation); }
-bool has_work() { return launched <= last_invocation; }
-bool is_resumed() { return RESUMABLE && invocation() < resumed; }
-uint resumed_slot() { return (state.first_slot + invocation()) & ring_shape.mask; }
-
-Origin fresh_origin() {
-    uint first = (invocation() - resumed) * LANES, pixel = LISTED ? divided(first, grid.samples) : first;
-    return Origin(state.first_fresh_pixel + pixel, LISTED ? first - pixel * grid.samples : 0);
-}
-
-// A place in the ring for this invocation.
-uint claim_slot(Origin origin) {
-    atomicMax(state.lowest_paused_inverted, ~origin.pixel);
-    return atomicAdd(state.ring_tail, 1) & ring_shape.mask;
-}
-
-// Where an invocation's samples lie, and where their records go.
+// Where a sample lies, and where its record goes.
 struct Site {
-    vec2 positions[4];  // by lane, in pixels from the picture's centre, y down
-    ivec2 record;       // of the first lane
-    ivec2 pixel;        // of the first lane, on the canvas
+    vec2 position;  // in pixels from the picture's centre, y down
+    ivec2 cell;
+    uint slot;      // if it is listed
 };
 
-ivec2 lane_offset(uint lane) { return LISTED ? ivec2(lane, 0) : ivec2(lane & 1, lane >> 1); }
+// Software drivers gather a uniform lane by lane inside a loop or a branch, so these are read once, here.
+uint ring_mask = ring_shape.mask, first_slot = state.first_slot;
+
+// Of the dispatch's resumed samples, and of its fresh ones.
+uint resumed_slot(uint index) { return (first_slot + index) & ring_mask; }
+
+Origin fresh_origin(uint index) {
+    uint pixel = LISTED ? divided(index, grid.samples) : index;
+    return Origin(state.first_fresh_pixel + pixel, LISTED ? index - pixel * grid.samples : 0);
+}
+
+// For kernels of one lane, which resume and start samples in one dispatch. Spare invocations pose as the last one, so
+// that a kernel may put off returning until it has read its uniforms.
+uint launched = interleaved_invocation(), resumed = state.resumed, last_index = resumed + state.fresh - 1;
+uint own_index = min(launched, last_index);
+bool has_work() { return launched <= last_index; }
+bool is_resumed() { return RESUMABLE && own_index < resumed; }
+
+// The first of this many places in the ring, which is still to be masked.
+uint claim_slots(uint count, uint lowest_pixel) {
+    atomicMax(state.lowest_paused_inverted, ~lowest_pixel);
+    return atomicAdd(state.ring_tail, count);
+}
+
+Site site_in(ivec2 cell, Origin origin, uint quadrant) {
+    vec2 within = place_in_pixel(origin.taken / 4, quadrant);
+    vec2 position = grid.corner + (LISTED ? vec2(cell) + within : (vec2(cell) + 0.5) * grid.spacing);
+    return Site(position, cell, (origin.pixel * grid.samples + origin.taken) & grid.record_mask);
+}
 
 Site site_of(Origin origin) {
-    Site site;
-    ivec2 cell = ivec2(LISTED ? listed_cell(list[origin.pixel]) : grid_cell(origin.pixel));
-    uint number = grid.first_sample + origin.taken;
+    return site_in(ivec2(LISTED ? listed_cell(list[origin.pixel]) : grid_cell(origin.pixel)), origin, origin.taken % 4);
+}
+
+// An invocation's fresh samples, from the first. If they are four, they are of one pixel or of a square of cells.
+void find_four(uint index, out Origin origins[LANES], out Site sites[LANES]) {
+    Origin origin = fresh_origin(index);
+    Site first = site_of(origin);
     EACH_LANE {
-        vec2 listed = vec2(cell) + place_in_pixel(number / 4, LANES == 4 ? lane : number % 4);
-        site.positions[lane] = grid.corner + (LISTED ? listed : (vec2(cell + lane_offset(lane)) + 0.5) * grid.spacing);
+        origins[lane] = LISTED ? Origin(origin.pixel, origin.taken + lane) : Origin(origin.pixel + lane, 0);
+        sites[lane] = LANES == 1 ? first : site_in(first.cell + (LISTED ? ivec2(0) : ivec2(lane & 1, lane >> 1)), origin, lane);
+        sites[lane].slot = first.slot + lane;
     }
-    site.record = LISTED ? record_at((origin.pixel * grid.samples + origin.taken) & grid.record_mask) : cell;
-    site.pixel = cell + grid.first_cell;
-    return site;
 }
 
 // Tiles may overhang the picture.
@@ -82,19 +94,20 @@ void add_to_counter(uint low_word, uint amount) {
     if (atomicAdd(state.work[low_word], amount) > ~amount) atomicAdd(state.work[low_word + 1], 1);
 }
 
-void count_work(Site site, uint lane, uint executed, uint skipped) {
+void count_work(Site site, uint executed, uint skipped) {
     if (!COUNT_WORK) return;
     add_to_counter(0, executed);
     add_to_counter(2, skipped);
-    ivec2 pixel = site.pixel + (LISTED ? ivec2(0) : lane_offset(lane));
-    // A preview's cells are not pixels.
-    bool on_canvas = grid.spacing <= 1.0 && all(lessThan(uvec2(pixel), uvec2(imageSize(costs))));
-    if (on_canvas) imageAtomicAdd(costs, pixel, executed);
+    ivec2 pixel = site.cell + grid.first_cell;
+    bool on_canvas = all(lessThan(uvec2(pixel), grid.canvas_size));
+    if (on_canvas) atomicAdd(costs[pixel.y * grid.canvas_size.x + pixel.x], executed);
 }
 
 // `escape` is as in a record's x and y, and `away` as in its z and w.
-void write_record(Site site, uint lane, uvec2 escape, vec2 away) {
-    imageStore(records, site.record + lane_offset(lane), uvec4(escape, floatBitsToUint(away)));
+void write_record(Site site, uvec2 escape, vec2 away) {
+    if (!LISTED) imageStore(records, site.cell, uvec4(escape, floatBitsToUint(away)));
+    else if (IS_BRIEF) imageStore(brief_records, record_at(site.slot), uvec4(brief_record(escape)));
+    else imageStore(records, record_at(site.slot), uvec4(escape, floatBitsToUint(away)));
 }
 
 // log2 |z|. Higher powers escape to values whose square would overflow.

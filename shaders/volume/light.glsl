@@ -8,7 +8,7 @@ vec2 shading(vec3 gradient, vec3 heading) {
     vec3 normal = gradient * inversesqrt(max(squared, 1e-30));
     normal = dot(normal, heading) > 0.0 ? -normal : normal;
     // Uniform matter has no surface, and is lit as if it faced the viewer.
-    normal = squared * rank_scale.y * rank_scale.y < 1e-2 ? -heading : normal;
+    normal = sqrt(squared) * rank_scale.y < 4e-4 * HIGHEST_RANK ? -heading : normal;
     float highlight = pow(max(dot(normal, normalize(light - heading)), 1e-3), lighting.w);
     return vec2(lighting.x + lighting.y * max(dot(normal, light), 0.0), lighting.z * highlight);
 }

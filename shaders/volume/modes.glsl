@@ -1,8 +1,10 @@
 // What each mode makes of a ray. Colours along one ray are composited as displayed, as transfer functions' authors
 // saw them; only whole rays are averaged in linear light.
 
-// What is left behind this little light cannot change a pixel by more than a level or two.
-const float LAST_LIGHT = 1.0 / 128.0;
+// A ray ends with this little light left, which then falls on more of the last thing that it met.
+const float LAST_LIGHT = 1.0 / 64.0;
+// With this little light left, further gradients would hardly turn their mean.
+const float LAST_GRADIENT = 0.4;
 const float XRAY_END = 0.95;
 
 #define EACH_STEP [[unroll]] for (int index = 1; index <= GROUP; index++)
@@ -14,30 +16,38 @@ void finish_group(inout Ray ray) {
     ray.group += 1.0;
 }
 
-// The greatest or the least value, or EMPTY.
-float extreme(Ray ray) {
+// The greatest or the least value, or EMPTY, and its distance. It first tries the samples that lie nearest to some
+// `guesses`, since a good start lets it skip almost everything else.
+vec2 extreme(Ray ray, vec4 guesses, float slack) {
     const float SIGN = MODE == MODE_MIP ? 1.0 : -1.0;
-    float best = value_at(position_of(ray, ray.near));
-    best = is_empty(best) || ray.near >= ray.far ? EMPTY : SIGN * best;
+    vec2 best = vec2(EMPTY, 0);
+#define TRY(distance) { \
+        float value = value_at(position_of(ray, distance)); \
+        best = !is_empty(value) && SIGN * value > best.x ? vec2(SIGN * value, distance) : best; \
+    }
+    TRY(ray.near)
+    if (SKIP) EACH_STEP {
+        Ray guessed = ray;
+        guessed.group = floor((guesses[index - 1] - ray.first) / step_length + 0.5) * (1.0 / GROUP);
+        TRY(distance_of(guessed, 0))
+    }
+    best.x = ray.near < ray.far ? best.x : EMPTY;
     // Beyond the window, all values look the same.
     vec2 ends = SIGN * (window.x + vec2(0, 1) / window.y);
     float floor = VALUES || GAPS ? EMPTY : min(ends.x, ends.y), ceiling = VALUES ? -EMPTY : max(ends.x, ends.y);
     if (has_more(ray)) do {
-        skip(ray, rescaled(max(max(best, floor), -1e15), rank_scale));
-        EACH_STEP {
-            float value = value_at(position_of(ray, distance_of(ray, index)));
-            best = max(best, is_empty(value) ? EMPTY : SIGN * value);
-        }
+        skip_beaten(ray, rescaled(max(max(best.x, floor), -1e15), rank_scale) + slack);
+        EACH_STEP TRY(distance_of(ray, index))
         finish_group(ray);
-    } while (has_more(ray) && best < ceiling);
-    return best < 0.5 * EMPTY ? EMPTY : SIGN * best;
+    } while (has_more(ray) && best.x < ceiling);
+    return vec2(best.x < 0.5 * EMPTY ? EMPTY : SIGN * best.x, best.y);
 }
 
 // By the midpoint rule: the mean value or EMPTY, or the X-ray's brightness and opacity.
 vec2 integrate(Ray ray) {
     vec2 sum = vec2(0);
     if (has_more(ray)) do {
-        skip(ray, 0.0);
+        skip(ray);
         EACH_STEP {
             float front = distance_of(ray, index - 1), back = distance_of(ray, index);
             float value = value_at(position_of(ray, 0.5 * (front + back))), length = is_empty(value) ? 0.0 : back - front;
@@ -54,57 +64,80 @@ vec2 integrate(Ray ray) {
     return MODE == MODE_XRAY ? sum : vec2(sum.y > 0.0 ? sum.x / sum.y : EMPTY, 0);
 }
 
-// Each group is shaded once, at the centre of what it shows, by the mean of the gradients seen so far. A gradient of
-// its own would vanish on the crest of a thin layer, and draw rings there.
+// (1 - e^-depth) / depth, within a thousandth.
+float opacity_per_depth(float depth) {
+    float series = 1.0 + depth * (0.5 + depth * (0.1725 + depth * (0.026 + depth * 0.0187)));
+    return series / (1.0 + depth * series);
+}
+
+// What a ray has gathered so far.
+struct Gathered {
+    vec3 colour;
+    float left;      // of its light
+    vec3 gradients;  // their sum, weighted by what each showed
+    vec2 lit;        // as `shading` gives it for those
+    float surface;   // where shadows fall
+    float value;     // at the last sample
+    Sums front;
+};
+
+// Marches one group. It is shaded by the mean of the gradients so far: one of its own would vanish on the crest of a
+// thin layer, and draw rings there.
+void gather(inout Ray ray, inout Gathered so_far, bool takes_gradient) {
+    bool skipped = skip(ray);
+    vec4 shown = vec4(0);
+    float through = 1.0, centre = 0.0, left = so_far.left, values[GROUP + 1];
+    values[0] = so_far.value;
+    // All the reads first, so that their cache misses overlap.
+    EACH_STEP values[index] = value_at(position_of(ray, distance_of(ray, index)));
+    EACH_STEP {
+        float near = distance_of(ray, index - 1), far = distance_of(ray, index);
+        bool hollow = is_empty(values[index - 1]) || is_empty(values[index]) || (index == 1 && skipped);
+        Sums back = sums_at(values[index], index & 1);
+        vec4 passed = (back.sums - so_far.front.sums) * (hollow ? 0.0 : density * (far - near) / (back.entry - so_far.front.entry));
+        passed *= through * opacity_per_depth(passed.a < 1e6 ? passed.a : 1e6);
+        shown += passed;
+        centre += passed.a * (near + far);
+        through -= passed.a;
+        so_far.front = back;
+    }
+    so_far.value = values[GROUP];
+    centre = shown.a > 0.0 ? 0.5 * centre / shown.a : distance_of(ray, 0);
+    if (takes_gradient && shown.a > 0.0) {
+        vec3 gradient = gradient_at(position_of(ray, centre));
+        so_far.gradients += gradient * (dot(gradient, ray.heading) > 0.0 ? -left : left) * shown.a;
+        if (LIT) so_far.lit = shading(so_far.gradients / (1.0 - left + left * shown.a + 1e-6), ray.heading);
+        if (GRADIENT_OPACITY) {
+            float factor = texelFetch(gradient_lookup, int(min(length(gradient) * gradient_scale, 1.0) * (GRADIENT_ENTRIES - 1) + 0.5), 0).r;
+            shown *= (1.0 - pow(max(through, 1e-30), factor)) / shown.a;
+        }
+    }
+    // Shadows fall where half of the light has gone, or else on the last thing seen.
+    if (SHADOWS) so_far.surface = left > 0.5 && shown.a > 0.01 ? centre : so_far.surface;
+    float share = left - left * shown.a > LAST_LIGHT ? left : left / shown.a;
+    so_far.colour += share * (LIT ? shown.rgb * so_far.lit.x + shown.a * so_far.lit.y : shown.rgb);
+    so_far.left -= share * shown.a;
+    finish_group(ray);
+}
+
 vec4 composite(Ray ray, uint pass) {
-    vec3 colour = vec3(0), gradients = vec3(0);
-    float left = 1.0, surface = ray.near, value = value_at(position_of(ray, distance_of(ray, 0)));
-    Sums front = sums_at(value, 0);
-    if (has_more(ray)) do {
-        bool skipped = skip(ray, 0.0);
-        vec4 shown = vec4(0);
-        float through = 1.0, centre = 0.0, values[LONG_GROUP + 1];
-        // All the reads first, so that their cache misses overlap.
-        EACH_STEP values[index] = value_at(position_of(ray, distance_of(ray, index)));
-        EACH_STEP {
-            float near = distance_of(ray, index - 1), far = distance_of(ray, index);
-            bool hollow = is_empty(value) || (index == 1 && skipped);
-            value = values[index];
-            Sums back = sums_at(value, index & 1);
-            vec4 mean = mean_between(front, back);
-            float depth = hollow || is_empty(value) ? 0.0 : mean.a * density * (far - near);
-            float weight = through - through * exp2(-1.442695 * depth);
-            shown += vec4(mean.rgb * (weight / max(mean.a, 1e-20)), weight);
-            centre += weight * (near + far);
-            through -= weight;
-            front = back;
-        }
-        centre = shown.a > 0.0 ? 0.5 * centre / shown.a : distance_of(ray, 0);
-        if ((LIT || GRADIENT_OPACITY) && shown.a > 0.0) {
-            vec3 gradient = gradient_at(position_of(ray, centre));
-            gradients += gradient * (dot(gradient, ray.heading) > 0.0 ? -left : left) * shown.a;
-            vec2 lit = LIT ? shading(gradients / (1.0 - left + left * shown.a + 1e-6), ray.heading) : vec2(1, 0);
-            shown.rgb = shown.rgb * lit.x + shown.a * lit.y;
-            if (GRADIENT_OPACITY) {
-                float factor = texelFetch(gradient_lookup, int(min(length(gradient) * gradient_scale, 1.0) * (GRADIENT_ENTRIES - 1) + 0.5), 0).r;
-                shown *= (1.0 - pow(max(through, 1e-30), factor)) / shown.a;
-            }
-        }
-        // Shadows fall where half of the light has gone, or else on the last thing seen.
-        surface = left > 0.5 && shown.a > 0.01 ? centre : surface;
-        colour += left * shown.rgb;
-        left -= left * shown.a;
-        finish_group(ray);
-    } while (has_more(ray) && left > LAST_LIGHT);
-    if (SHADOWS && left < 1.0) colour *= exposure(position_of(ray, surface), ray.heading, pass);
-    return vec4(colour, 1.0 - left);
+    float value = value_at(position_of(ray, distance_of(ray, 0)));
+    Gathered so_far = Gathered(vec3(0), 1.0, vec3(0), vec2(1, 0), ray.near, value, sums_at(value, 0));
+    if ((LIT || GRADIENT_OPACITY) && has_more(ray)) do {
+        gather(ray, so_far, true);
+    } while (has_more(ray) && so_far.left > (GRADIENT_OPACITY ? LAST_LIGHT : LAST_GRADIENT));
+    if (!GRADIENT_OPACITY && has_more(ray) && so_far.left > LAST_LIGHT) do {
+        gather(ray, so_far, false);
+    } while (has_more(ray) && so_far.left > LAST_LIGHT);
+    if (SHADOWS && so_far.left < 1.0) so_far.colour *= exposure(position_of(ray, so_far.surface), ray.heading, pass);
+    return vec4(so_far.colour, 1.0 - so_far.left);
 }
 
 vec4 isosurface(Ray ray, uint pass) {
     bool cut = ray.near < ray.far && value_at(position_of(ray, ray.near)) >= level;
     float hit = cut ? ray.near : -1.0;
     if (has_more(ray) && !cut) do {
-        skip(ray, 0.0);
+        skip(ray);
         EACH_STEP {
             bool inside = value_at(position_of(ray, distance_of(ray, index))) >= level;
             hit = hit < 0.0 && inside ? distance_of(ray, index) : hit;

@@ -1,8 +1,7 @@
 // A ray through the volume, and skipping along it. Sample k lies at clamp(first + k * step_length, near, far). Rays
 // advance by whole groups of samples, whether they march or skip, so skipping never moves a sample.
 
-// Projections skip less often, so they look less often.
-const int LONG_GROUP = 8, GROUP = MODE == MODE_MIP || MODE == MODE_MINIP ? LONG_GROUP : 4;
+const int GROUP = 4;
 
 struct Ray {
     vec3 start;
@@ -41,33 +40,51 @@ Ray new_ray(vec3 start, vec3 heading, float phase, vec2 visible) {
 }
 
 float distance_of(Ray ray, int sample_in_group) {
-    return clamp(ray.first + (ray.group * GROUP + sample_in_group) * step_length, ray.near, ray.far);
+    float distance = ray.first + (ray.group * GROUP + sample_in_group) * step_length;
+    // As in `unpacked`. A negative float is a negative whole number, and `near` is never negative.
+    return intBitsToFloat(min(max(floatBitsToInt(distance), floatBitsToInt(ray.near)), floatBitsToInt(ray.far)));
 }
 
 vec3 position_of(Ray ray, float distance) { return ray.start + ray.direction * distance; }
 
-// How many blocks round this one hold nothing to see; negative if it does itself. `rank` is a projection's best yet.
-float free_radius(uint block, float rank) {
-    if (MODE != MODE_MIP && MODE != MODE_MINIP) return float(int(block)) - 1.0;
-    bvec4 beaten = lessThanEqual(vec4(ivec4(uvec4(block, block >> 8, block >> 16, block >> 24) & 255u)), vec4(rank));
-    return beaten.w ? 7.0 : beaten.z ? 3.0 : beaten.y ? 1.0 : beaten.x ? 0.0 : -1.0;
+// How many blocks round this one hold nothing to see, or nothing above `rank`. Negative if it does itself.
+float free_radius(ivec4 block, int rank) {
+    if (!CEILINGS) return float(block.x - 1);
+    bvec4 beaten = lessThanEqual(block, ivec4(rank));
+    vec4 radii = vec4(0, CEILING_RADIUS_1, CEILING_RADIUS_2, CEILING_RADIUS_3);
+    return beaten.z ? (beaten.w ? radii.w : radii.z) : beaten.y ? radii.y : beaten.x ? 0.0 : -1.0;
+}
+
+// Leaps from cube to cube of free blocks. Returns a distance up to which the ray, from `distance` on, meets nothing.
+float free_until(Ray ray, float distance, float rank) {
+    vec3 start = ray.start * per_block, direction = ray.direction * per_block, per_direction = ray.per_direction / per_block;
+    vec3 to_far_faces = (step(0.0, per_direction) - start) * per_direction;
+    float end = min(ray.first + ray.end_group * GROUP * step_length, ray.far), nudge = max(1e-3 * step_length, 5e-7 * ray.far);
+    int whole_rank = int(clamp(rank + 1.0, 0.0, float(HIGHEST_RANK + 1))) - 1;
+    bool going;
+    do {
+        vec3 position = start + direction * distance;
+        float radius = free_radius(ivec4(imageLoad(skips, clamp(ivec3(position), ivec3(0), last_block))), whole_rank);
+        vec3 exits = floor(position) * per_direction + to_far_faces + radius * abs(per_direction);
+        float nearer = exits.x < exits.y ? exits.x : exits.y, exit = nearer < exits.z ? nearer : exits.z;
+        going = radius >= 0.0;
+        distance = going ? (exit > distance ? exit : distance) + nudge : distance;
+        going = going && distance < end;
+    } while (going);
+    return distance < end ? distance - nudge : end + 2.0 * GROUP * step_length;
 }
 
 // Moves on to the next group that may hold something. Returns whether it moved, in which case that group's first step
 // holds nothing either.
-bool skip(inout Ray ray, float rank) {
+bool skip(inout Ray ray) {
     if (!SKIP) return false;
-    vec3 ahead = step(0.0, ray.per_direction);
-    float per_group = 1.0 / (GROUP * step_length), before = ray.group, free_group;
-    bool going;
-    do {
-        vec3 block = clamp(floor(position_of(ray, distance_of(ray, 0)) * per_block), vec3(0), last_block);
-        float radius = free_radius(texelFetch(skips, ivec3(block), 0).r, rank);
-        vec3 exits = ((block + ahead + (2.0 * ahead - 1.0) * radius) * block_side - ray.start) * ray.per_direction;
-        free_group = floor((min(min(exits.x, exits.y), exits.z) - ray.first - step_length) * per_group);
-        going = min(radius + 1.0, free_group - ray.group) > 0.0;
-        ray.group = going ? free_group : ray.group;
-        going = going && ray.group < ray.end_group;
-    } while (going);
-    return ray.group != before;
+    float group = floor((free_until(ray, distance_of(ray, 0), hidden_rank) - ray.first - step_length) / (GROUP * step_length));
+    bool moves = group > ray.group;
+    ray.group = moves ? group : ray.group;
+    return moves;
+}
+
+// The same for a projection whose best so far has this rank. It moves by single samples, since order does not matter.
+void skip_beaten(inout Ray ray, float rank) {
+    if (SKIP) ray.group = max(ray.group, floor((free_until(ray, distance_of(ray, 1), rank) - ray.first) / step_length) * (1.0 / GROUP));
 }

@@ -15,6 +15,8 @@ layout(constant_id = 8) const bool COUNT_WORK = false;
 // Whether the volume is in `cells`, and not in `voxels`.
 layout(constant_id = 9) const bool PACKED = false;
 layout(constant_id = 10) const bool NEAREST = false;
+// Whether `skips` holds ceilings, and not clearances.
+layout(constant_id = 11) const bool CEILINGS = false;
 
 layout(binding = 0) uniform March {
     vec4 start;          // of the middle ray, and its change per pixel
@@ -39,11 +41,13 @@ layout(binding = 0) uniform March {
     float block_side;
     float gradient_scale;
     float level;
+    float hidden_rank;   // with ceilings, no block up to this rank can be seen
+    float slack;         // in ranks: a projection may pass over what beats its best by no more
     uint shadow_rays;
 } march;
 
 layout(binding = 1) uniform sampler3D voxels;
-layout(binding = 2) uniform usampler3D skips;
+layout(binding = 2, rgba16ui) uniform readonly uimage3D skips;
 layout(binding = 3, rgba32f) uniform readonly image1D lookup;
 layout(binding = 4) uniform sampler1D gradient_lookup;
 
@@ -53,15 +57,16 @@ layout(binding = 7, rgba32ui) uniform readonly uimage2D cells;
 const float EMPTY = -1e30;
 
 // Software drivers gather a uniform lane by lane inside a loop, so what loops need is read once, here.
-vec3 per_texel = 1.0 / vec3(textureSize(voxels, 0)), last_block = vec3(textureSize(skips, 0) - 1);
+vec3 per_texel = 1.0 / vec3(textureSize(voxels, 0));
+ivec3 last_block = imageSize(skips) - 1;
 vec3 last_cell = march.last_cell.xyz;
 int brick_rows = int(last_cell.y) / 8 + 1;
 mat3 from_space = mat3(march.from_space[0].xyz, march.from_space[1].xyz, march.from_space[2].xyz);
 vec3 box_low = march.box_low.xyz, box_high = march.box_high.xyz, light = march.light.xyz;
 vec4 clip = march.clip, lighting = march.lighting;
 vec2 window = march.window, lookup_scale = march.lookup_scale, rank_scale = march.rank_scale;
-float step_length = march.step_length, density = march.density, level = march.level;
-float block_side = march.block_side, per_block = 1.0 / march.block_side, gradient_scale = march.gradient_scale;
+float step_length = march.step_length, density = march.density, level = march.level, slack = march.slack, hidden_rank = march.hidden_rank;
+float per_block = 1.0 / march.block_side, gradient_scale = march.gradient_scale;
 uint samples_taken = 0;
 
 bool is_empty(float value) { return GAPS && value < 0.5 * EMPTY; }
@@ -69,7 +74,9 @@ float rescaled(float value, vec2 scale) { return (value - scale.x) * scale.y; }
 float sampled(vec3 position) { return textureLod(voxels, (position + 0.5) * per_texel, 0.0).r; }
 
 float unpacked(vec3 position) {
-    position = clamp(NEAREST ? floor(position + 0.5) : position, vec3(0), last_cell);
+    position = NEAREST ? floor(position + 0.5) : position;
+    // As whole numbers, since software drivers pay to keep NaNs out of a clamp of floats.
+    position = intBitsToFloat(clamp(floatBitsToInt(position), ivec3(0), floatBitsToInt(last_cell)));
     ivec3 cell = ivec3(position);
     vec3 within = position - vec3(cell);
     ivec2 brick = ivec2(cell.x >> 3, (cell.y >> 3) + (cell.z >> 2) * brick_rows);

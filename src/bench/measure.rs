@@ -12,7 +12,8 @@ use crate::scene::{FractalScene, Scene, Subject};
 
 /// A volume is timed over one orbit of this many frames.
 const ORBIT_FRAMES: usize = 12;
-const KERNEL_LABELS: [&str; 4] = ["fractal probe", "fractal iterate", "fractal antialias", "volume march"];
+const KERNEL_LABELS: [&str; 5] =
+    ["fractal probe", "fractal iterate", "fractal antialias", "volume scout", "volume march"];
 const FEWEST_FRAMES: usize = 3;
 const MOST_FRAMES: usize = 31;
 /// z^2 + c is three multiplications and four additions.

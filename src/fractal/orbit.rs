@@ -3,9 +3,9 @@
 //! Two things keep them cheap. An error matters only beside the distance between neighbouring pixels' orbits, so the
 //! precision falls as those spread apart. And an orbit ends where every pixel can rebase without loss.
 
-use dashu_int::IBig;
-
-use super::decimal::{Point, leading_bits};
+use super::creep::Creep;
+use super::decimal::Point;
+use super::fixed::{Fixed, Squarer, digits_for};
 use super::wide::{Wide, WideComplex};
 use crate::error::Result;
 
@@ -13,6 +13,8 @@ use crate::error::Result;
 pub const GUARD_BITS: i32 = 80;
 /// How often progress is reported.
 const REPORT_STEPS: usize = 64;
+/// A creeping orbit is first followed for a view that is only this many bits deeper than its spread.
+const SCOUT_BITS: i32 = 128;
 
 /// Which orbit to follow.
 #[derive(Clone, Copy)]
@@ -55,50 +57,13 @@ pub struct Orbit {
     pub ending: Ending,
     /// The steps before the view's orbits part. Nothing in view escapes sooner.
     pub shared_steps: u32,
+    /// If it was still creeping at its end, as at a cusp or a neck: the steps that a blind search can afford.
+    pub affordable_steps: Option<u32>,
 }
 
-/// A complex number in fixed point.
-#[derive(Clone)]
-struct Fixed {
-    re: IBig,
-    im: IBig,
-    fraction_bits: usize,
-}
-
-fn rescale(value: IBig, from_bits: usize, to_bits: usize) -> IBig {
-    if from_bits >= to_bits { value >> (from_bits - to_bits) } else { value << (to_bits - from_bits) }
-}
-
-impl Fixed {
-    fn new(point: &Point, fraction_bits: usize) -> Self {
-        Self { re: point.re.to_fixed(fraction_bits), im: point.im.to_fixed(fraction_bits), fraction_bits }
-    }
-
-    fn truncated(&self, fraction_bits: usize) -> Self {
-        let dropped = self.fraction_bits - fraction_bits;
-        Self { re: &self.re >> dropped, im: &self.im >> dropped, fraction_bits }
-    }
-
-    /// z^2 + c, at the precision of `c`.
-    fn step(&self, c: &Self) -> Self {
-        let re =
-            rescale((&self.re + &self.im) * (&self.re - &self.im), 2 * self.fraction_bits, c.fraction_bits) + &c.re;
-        let im = rescale(&self.re * &self.im, 2 * self.fraction_bits - 1, c.fraction_bits) + &c.im;
-        Self { re, im, fraction_bits: c.fraction_bits }
-    }
-
-    fn to_wide(&self) -> WideComplex {
-        let part = |value| {
-            let (mantissa, exponent) = leading_bits(value);
-            (mantissa, exponent - self.fraction_bits as i32)
-        };
-        WideComplex::from_parts(part(&self.re), part(&self.im))
-    }
-}
-
-/// The fraction bits that resolve `size` with the guard to spare, leaving whole words with the integer part.
-fn bits_to_resolve(size_exponent: i32) -> usize {
-    ((GUARD_BITS - size_exponent).max(64) as usize + 4).next_multiple_of(64) - 4
+/// The digits that resolve `size` with the guard to spare.
+fn digits_to_resolve(size_exponent: i32) -> usize {
+    digits_for((GUARD_BITS - size_exponent).max(64) as usize)
 }
 
 /// Tracks how the orbits of nearby pixels spread from the reference, and says where it may end.
@@ -172,7 +137,7 @@ impl Spread<'_> {
 
 impl Orbit {
     /// `report` is told the step count now and then, and stops the work by failing.
-    pub fn compute(start: Start, demand: Demand, mut report: impl FnMut(usize) -> Result<()>) -> Result<Self> {
+    pub fn compute(start: Start, demand: Demand, report: &mut dyn FnMut(usize) -> Result<()>) -> Result<Self> {
         let zero = Point::default();
         let (first, constant, finest, derivative) = match start {
             Start::Mandelbrot(c) => (&zero, c, demand.pixel.exponent, WideComplex::ZERO),
@@ -180,11 +145,10 @@ impl Orbit {
             Start::Julia { first, constant } => (first, constant, 2 * demand.pixel.exponent, WideComplex::ONE),
             Start::Critical(constant) => (&zero, constant, 2 * demand.pixel.exponent, WideComplex::ZERO),
         };
-        let exact_c = Fixed::new(constant, bits_to_resolve(finest));
-        let mut c = exact_c.clone();
-        let mut z = Fixed::new(first, c.fraction_bits);
+        let c = Fixed::new(constant, digits_to_resolve(finest));
+        let (mut z, mut squarer) = (Fixed::new(first, c.digits()), Squarer::default());
         let mut spread = Spread { start, demand, derivative, contraction: 1.0.into(), nearest: [Wide::ZERO; 2] };
-        let (mut points, mut shared_steps) = (Vec::new(), None);
+        let (mut points, mut shared_steps, mut creep) = (Vec::new(), None, Creep::default());
 
         loop {
             let (step, point) = (points.len(), z.to_wide());
@@ -200,17 +164,36 @@ impl Orbit {
                 shared_steps = Some(step as u32);
             }
             let shared = shared_steps.unwrap_or(step as u32);
-            let last_step = demand.steps.max(shared.saturating_mul(4).min(demand.may_extend_to)) as usize;
-            if let Some(ending) = spread.ending(step, length).or((step >= last_step).then_some(Ending::Cut)) {
-                return Ok(Self { points, ending, shared_steps: shared });
+            let wanted = shared.saturating_mul(4).min(demand.may_extend_to).min(creep.last_step());
+            let is_last = step >= demand.steps.max(wanted) as usize;
+            if let Some(ending) = spread.ending(step, length).or(is_last.then_some(Ending::Cut)) {
+                let affordable_steps = creep.affordable_steps(step as u32).filter(|_| ending == Ending::Cut);
+                return Ok(Self { points, ending, shared_steps: shared, affordable_steps });
             }
-
-            let bits = bits_to_resolve(spread.advance(step, point, length).max(finest));
-            if bits != c.fraction_bits {
-                c = exact_c.truncated(bits);
+            let width = spread.derivative.exponent + demand.view_radius.exponent - length.exponent;
+            if creep.begins_at(step as u32, spread.derivative.exponent, width)
+                && let Some(orbit) = Self::scout(start, demand, creep.spread_exponent(), report)?
+            {
+                return Ok(orbit);
             }
-            z = z.step(&c);
+            squarer.step(&mut z, &c, digits_to_resolve(spread.advance(step, point, length).max(finest)));
         }
+    }
+
+    /// Follows a creeping orbit for a far shallower view, which is cheap. If even that one's orbits never part, all of
+    /// this view's do the same, and the shallow orbit serves.
+    fn scout(
+        start: Start,
+        demand: Demand,
+        spread_exponent: i32,
+        report: &mut dyn FnMut(usize) -> Result<()>,
+    ) -> Result<Option<Self>> {
+        let pixel = Wide::new(1.0, -spread_exponent - SCOUT_BITS);
+        if demand.may_extend_to == 0 || demand.pixel.exponent > pixel.exponent - 4 * SCOUT_BITS {
+            return Ok(None);
+        }
+        let orbit = Self::compute(start, Demand { pixel, view_radius: pixel, ..demand }, report)?;
+        Ok((orbit.affordable_steps.is_some() && orbit.shared_steps == orbit.steps()).then_some(orbit))
     }
 
     pub fn steps(&self) -> u32 {
@@ -228,7 +211,7 @@ mod tests {
         let pixel = Wide::new(1.0, pixel_exponent);
         let demand =
             Demand { pixel, view_radius: pixel * Wide::from(500.0), escape_radius: 256.0, steps, may_extend_to: 0 };
-        Orbit::compute(Start::Mandelbrot(&c.parse().unwrap()), demand, |_| Ok(())).unwrap()
+        Orbit::compute(Start::Mandelbrot(&c.parse().unwrap()), demand, &mut |_| Ok(())).unwrap()
     }
 
     #[test]

@@ -1,20 +1,31 @@
-//! Packs reference orbits and their skips into texels of four words, for `shaders/fractal/reference.glsl`.
+//! Packs reference orbits and their jumps into texels of four words, for `shaders/fractal/reference.glsl`.
 //!
-//! Each orbit has three sections:
+//! There are three sections. Texel numbers serve as the links between them.
 //!
-//! - Points, one a texel. Those too small for the device's type are scaled up to a size that is merely negligible.
-//! - The exponents that undo that scaling, four a texel.
-//! - Skips, as a binary tree in order: the skip over `2^level` units from unit `u` is number `2u + 2^level - 1`.
-//!   Units start at the second point. A skip is a header (exponents of a and b, then the largest exponents of a
-//!   difference and an offset that may take it) and the two mantissas.
+//! - Points, one a texel, in the device's own type. With floats, the next point fills the rest. A Julia set's critical
+//!   orbit follows its first.
+//! - For each point, the highest jump that starts there, four a texel.
+//! - Jumps, stage after stage, each stage closed by one that holds only the orbit's last point.
+//!
+//! | Texel | Words |
+//! |---|---|
+//! | 0 | The point's mantissa and exponent; the jump to rebase onto, marked if this one closes its stage |
+//! | 1 | The largest exponents of a difference and of an offset that may take it; what to try if not; the point's texel |
+//! | 2 | The exponents of a and b; its steps; its bend at that largest exponent, in two signed 16-bit fractions |
+//! | 3 | With floats, the mantissas of a and b |
+//! | 3 to 5 | With doubles, those of the point, of a and of b |
 
 use glam::{DVec2, UVec4};
 
-use super::skip::Skip;
-use super::wide::{Wide, WideComplex, power_of_two};
+use super::jump::{self, Jump};
+use super::wide::{WideComplex, power_of_two};
 
-/// A skip may err by 2 to this power, relative to the difference: some hundred-thousandths of a pixel.
-pub const SKIP_TOLERANCE_EXPONENT: i32 = -24;
+/// The bend is stored in units of 2 to this power.
+const BEND_UNIT: i32 = -11;
+/// On what to try, it says that this is a point, from which plain steps go on.
+const MARK: u32 = 1 << 31;
+/// Of a typical orbit, with its jumps.
+pub const BYTES_PER_STEP: u64 = 36;
 
 /// A device's floating-point type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,84 +43,95 @@ impl Real {
         }
     }
 
-    /// Negligible beside anything that a native step handles, yet its square is still normal.
+    /// Smaller points are negligible beside anything that a plain step handles, and would be slow denormals.
     fn tiny_exponent(self) -> i32 {
         if self == Self::F32 { -56 } else { -300 }
     }
 
-    fn texels_per_skip(self) -> usize {
-        if self == Self::F32 { 2 } else { 3 }
+    fn texels_per_jump(self) -> u32 {
+        if self == Self::F32 { 4 } else { 6 }
     }
 }
 
 pub struct Table {
-    pub real: Real,
-    /// The steps in the shortest skip.
-    unit: usize,
+    real: Real,
     pub texels: Vec<UVec4>,
+    /// The texel of each orbit's first point, and of its last.
+    pub spans: Vec<[u32; 2]>,
+    pub first_link: u32,
+    /// Each stage's first jump on the first orbit, from the lowest up, with its texel.
+    pub openings: Vec<(u32, Option<Jump>)>,
+    /// The top stage's first jump on the orbit that samples rebase onto.
+    pub top_jump: u32,
 }
 
 impl Table {
-    pub fn new(real: Real, unit: u32) -> Self {
-        Self { real, unit: unit as usize, texels: Vec::new() }
-    }
-
-    pub fn bytes_per_step(&self) -> u64 {
-        (16 + 4 + (2 * 16 * self.real.texels_per_skip()).div_ceil(self.unit)) as u64
-    }
-
-    /// Appends an orbit. Returns its first point's texel, its steps, and the first texels of the other two sections.
-    pub fn add(&mut self, points: &[WideComplex]) -> UVec4 {
-        let (real, steps) = (self.real, points.len() - 1);
-        let units = steps.saturating_sub(1) / self.unit;
-        let skip_texels = (2 * units).saturating_sub(1) * real.texels_per_skip();
-        self.texels.reserve_exact(points.len() + points.len().div_ceil(4) + skip_texels);
-        let stored_exponent = |point: &WideComplex| point.exponent.max(real.tiny_exponent());
-
-        let first_point = self.texels.len();
-        self.texels.extend(points.iter().map(|point| real.pack(point.mantissa * power_of_two(stored_exponent(point)))));
-        let first_exponent = self.texels.len();
-        self.texels.extend(points.chunks(4).map(|four| {
-            UVec4::from_array(std::array::from_fn(|index| {
-                four.get(index).map_or(0, |point| (point.exponent - stored_exponent(point)) as u32)
-            }))
-        }));
-        let first_skip = self.texels.len();
-        self.texels.resize(first_skip + skip_texels, UVec4::ZERO);
-        if units > 0 {
-            fill_tree(real, self.unit, &points[1..][..units * self.unit], &mut self.texels[first_skip..]);
+    /// Samples start on the first of the orbits, and rebase onto the last.
+    pub fn new(real: Real, orbits: &[&[WideComplex]]) -> Self {
+        let (mut texels, mut spans) = (Vec::new(), Vec::new());
+        for points in orbits {
+            spans.push([texels.len() as u32, (texels.len() + points.len() - 1) as u32]);
+            let native =
+                |point: &WideComplex| if point.exponent < real.tiny_exponent() { DVec2::ZERO } else { point.to_f64() };
+            let nexts = points[1..].iter().chain([&WideComplex::ZERO]);
+            texels.extend(points.iter().zip(nexts).map(|(point, next)| match real {
+                Real::F32 => bytemuck::cast([point, next].map(|point| native(point).as_vec2())),
+                Real::F64 => real.pack(native(point)),
+            }));
         }
-        UVec4::from_array([first_point, steps, first_exponent, first_skip].map(|value| value as u32))
+        let first_link = texels.len();
+        texels.resize(first_link + first_link.div_ceil(4), UVec4::ZERO);
+        let mut table = Self { real, texels, spans, first_link: first_link as u32, openings: Vec::new(), top_jump: 0 };
+        // The last goes first, since the others link to it.
+        for (orbit, points) in orbits.iter().enumerate().rev() {
+            let is_last = orbit + 1 == orbits.len();
+            table.openings.clear();
+            for stage in jump::stages(points) {
+                table.add_stage(points, table.spans[orbit][0], &stage, is_last);
+            }
+        }
+        table
     }
-}
 
-/// Writes the skips over `points`, which are whole units, and returns the one over them all.
-fn fill_tree(real: Real, unit: usize, points: &[WideComplex], texels: &mut [UVec4]) -> Skip {
-    let units = points.len() / unit;
-    if units == 1 {
-        let skip = points[1..].iter().fold(Skip::step(points[0]), |skip, &point| skip.then(Skip::step(point)));
-        write_skip(real, &skip, texels);
-        return skip;
+    fn add_stage(&mut self, points: &[WideComplex], first_point: u32, stage: &[Jump], is_last_orbit: bool) {
+        let (opening, below) = (self.texels.len() as u32, self.openings.last().map(|below| below.0));
+        self.openings.push((opening, stage.first().copied()));
+        if is_last_orbit {
+            self.top_jump = opening;
+        }
+        for jump in stage {
+            let point = first_point + jump.first_step;
+            let down = below.map_or(MARK | point, |below| below + jump.first_member * self.real.texels_per_jump());
+            self.link(point);
+            self.add_jump(points[jump.first_step as usize], Some(jump), [down, point]);
+        }
+        let last = first_point + points.len() as u32 - 1;
+        self.link(last);
+        self.add_jump(points[points.len() - 1], None, [0, last]);
     }
-    let left_units = units.next_power_of_two() / 2;
-    let (left_points, right_points) = points.split_at(left_units * unit);
-    let (left_texels, rest) = texels.split_at_mut((2 * left_units - 1) * real.texels_per_skip());
-    let (own_texels, right_texels) = rest.split_at_mut(real.texels_per_skip());
-    let mut left = || fill_tree(real, unit, left_points, left_texels);
-    let mut right = || fill_tree(real, unit, right_points, right_texels);
-    let (left, right) = if units > 4096 { rayon::join(left, right) } else { (left(), right()) };
-    let skip = left.then(right);
-    write_skip(real, &skip, own_texels);
-    skip
-}
 
-fn write_skip(real: Real, skip: &Skip, texels: &mut [UVec4]) {
-    let reach = |error: Wide| SKIP_TOLERANCE_EXPONENT - 1 - error.exponent;
-    let header = [skip.a.exponent, skip.b.exponent, reach(skip.difference_error), reach(skip.offset_error)];
-    texels[0] = UVec4::from_array(header.map(|value| value as u32));
-    let (a, b) = (real.pack(skip.a.mantissa), real.pack(skip.b.mantissa));
-    match real {
-        Real::F32 => texels[1] = UVec4::new(a.x, a.y, b.x, b.y),
-        Real::F64 => texels[1..].copy_from_slice(&[a, b]),
+    /// Says that the jump which is added next starts at this point.
+    fn link(&mut self, point: u32) {
+        self.texels[(self.first_link + point / 4) as usize][point as usize % 4] = self.texels.len() as u32;
+    }
+
+    fn add_jump(&mut self, point: WideComplex, jump: Option<&Jump>, [down, place]: [u32; 2]) {
+        let (a, b) = jump.map_or((WideComplex::ZERO, WideComplex::ZERO), |jump| (jump.a, jump.b));
+        let [z_parts, a_parts, b_parts] = [point, a, b].map(|value| self.real.pack(value.mantissa));
+        let rebase_onto = self.top_jump | if jump.is_none() { MARK } else { 0 };
+        self.texels.push(UVec4::new(z_parts.x, z_parts.y, point.exponent as u32, rebase_onto));
+        self.texels.extend(jump.map_or([UVec4::W * place; 2], |jump| {
+            let reach = jump.difference_reach();
+            let bend = jump.bend.mantissa * power_of_two(jump.bend.exponent + reach - BEND_UNIT);
+            let bend = bytemuck::cast((bend * f64::from(i16::MAX)).round().as_i16vec2());
+            [
+                UVec4::new(reach as u32, jump.offset_reach() as u32, down, place),
+                UVec4::new(a.exponent as u32, b.exponent as u32, jump.steps, bend),
+            ]
+        }));
+        match self.real {
+            Real::F32 => self.texels.push(UVec4::new(a_parts.x, a_parts.y, b_parts.x, b_parts.y)),
+            Real::F64 => self.texels.extend([z_parts, a_parts, b_parts]),
+        }
     }
 }

@@ -2,7 +2,7 @@
 #![allow(clippy::suspicious_arithmetic_impl)] // multiplying adds exponents, and adding scales mantissas
 
 use std::cmp::Ordering;
-use std::ops::{Add, Div, Mul};
+use std::ops::{Add, Div, Mul, Neg};
 
 use glam::DVec2;
 
@@ -116,6 +116,12 @@ impl WideComplex {
         Wide::new(self.mantissa.length(), self.exponent)
     }
 
+    /// That of zero is huge.
+    pub fn reciprocal(self) -> Self {
+        let mantissa = if self.mantissa == DVec2::ZERO { DVec2::X } else { self.mantissa };
+        Self::new(mantissa * DVec2::new(1.0, -1.0) / mantissa.length_squared(), -self.exponent)
+    }
+
     pub fn doubled(self) -> Self {
         Self { exponent: self.exponent + 1, ..self }
     }
@@ -128,6 +134,14 @@ impl Add for WideComplex {
         let exponent = self.exponent.max(other.exponent);
         let aligned = |term: Self| term.mantissa * power_of_two(term.exponent - exponent);
         Self::new(aligned(self) + aligned(other), exponent)
+    }
+}
+
+impl Neg for WideComplex {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { mantissa: -self.mantissa, ..self }
     }
 }
 

@@ -25,6 +25,7 @@ pub enum Format {
     R32Float,
     R32Uint,
     Rgba8Unorm,
+    Rgba16Uint,
     Rgba16Float,
     Rgba32Float,
     Rgba32Uint,
@@ -38,6 +39,7 @@ impl Format {
             Self::R32Float => (vk::Format::R32_SFLOAT, 4),
             Self::R32Uint => (vk::Format::R32_UINT, 4),
             Self::Rgba8Unorm => (vk::Format::R8G8B8A8_UNORM, 4),
+            Self::Rgba16Uint => (vk::Format::R16G16B16A16_UINT, 8),
             Self::Rgba16Float => (vk::Format::R16G16B16A16_SFLOAT, 8),
             Self::Rgba32Float => (vk::Format::R32G32B32A32_SFLOAT, 16),
             Self::Rgba32Uint => (vk::Format::R32G32B32A32_UINT, 16),
@@ -62,8 +64,6 @@ impl Format {
 pub enum Shape {
     Line(u32),
     Plane(UVec2),
-    /// A 2D array; `z` counts the layers.
-    Layers(UVec3),
     Volume(UVec3),
 }
 
@@ -72,7 +72,7 @@ impl Shape {
         match self {
             Self::Line(width) => UVec3::new(width, 1, 1),
             Self::Plane(size) => size.extend(1),
-            Self::Layers(size) | Self::Volume(size) => size,
+            Self::Volume(size) => size,
         }
     }
 }

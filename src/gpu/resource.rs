@@ -95,12 +95,11 @@ pub(super) struct RawImage {
 impl Image {
     pub(super) fn new(device: &Arc<Device>, name: &str, shape: Shape, format: Format) -> Result<Self> {
         check_limits(device, name, shape, format)?;
-        let UVec3 { x: width, y: height, z } = shape.extent();
-        let (image_type, view_type, depth, layers) = match shape {
-            Shape::Line(_) => (vk::ImageType::TYPE_1D, vk::ImageViewType::TYPE_1D, 1, 1),
-            Shape::Plane(_) => (vk::ImageType::TYPE_2D, vk::ImageViewType::TYPE_2D, 1, 1),
-            Shape::Layers(_) => (vk::ImageType::TYPE_2D, vk::ImageViewType::TYPE_2D_ARRAY, 1, z),
-            Shape::Volume(_) => (vk::ImageType::TYPE_3D, vk::ImageViewType::TYPE_3D, z, 1),
+        let UVec3 { x: width, y: height, z: depth } = shape.extent();
+        let (image_type, view_type) = match shape {
+            Shape::Line(_) => (vk::ImageType::TYPE_1D, vk::ImageViewType::TYPE_1D),
+            Shape::Plane(_) => (vk::ImageType::TYPE_2D, vk::ImageViewType::TYPE_2D),
+            Shape::Volume(_) => (vk::ImageType::TYPE_3D, vk::ImageViewType::TYPE_3D),
         };
         let mut usage =
             vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
@@ -112,7 +111,7 @@ impl Image {
             .format(format.raw())
             .extent(vk::Extent3D { width, height, depth })
             .mip_levels(1)
-            .array_layers(layers)
+            .array_layers(1)
             .samples(vk::SampleCountFlags::TYPE_1)
             .usage(usage);
         // SAFETY: the extent was checked against the device's limits, and the usage suits the format.
@@ -168,7 +167,7 @@ fn check_limits(device: &Device, name: &str, shape: Shape, format: Format) -> Re
     let abilities = &device.adapter.abilities;
     let largest = match shape {
         Shape::Line(_) => UVec3::new(4096, 1, 1),
-        Shape::Plane(_) | Shape::Layers(_) => UVec2::splat(abilities.max_image_2d).extend(abilities.max_image_layers),
+        Shape::Plane(_) => UVec2::splat(abilities.max_image_2d).extend(1),
         Shape::Volume(_) => UVec3::splat(abilities.max_image_3d),
     };
     let extent = shape.extent();

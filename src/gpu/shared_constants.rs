@@ -25,20 +25,21 @@ shared! {
     PLAN_REPAINT = 3;
     /// Of the image that holds listed samples' records.
     RECORDS_WIDTH = 2048;
-    /// Marks a listed pixel that a filament may cross.
-    LISTED_NEAR_EDGE = 1 << 31;
+    /// For the count in a record of one word.
+    BRIEF_COUNT_BITS = 13;
+    /// The pixels that get four samples, and those that get all.
+    LIST_FOR_FOUR = 0;
+    LIST_FOR_ALL = 1;
 
     /// Direct steps that a sample may take in one dispatch. Far below the 65,535 passes at which lavapipe ends loops.
     STEPS_PER_SLICE = 4096;
-    /// The same for perturbation, in rounds of one careful step and one burst.
-    ROUNDS_PER_SLICE = 64;
-    /// A burst of native perturbation steps ends at a multiple of this.
-    BURST_STEPS = 32;
-    /// The steps in the shortest skip.
-    SKIP_UNIT = 4;
-    /// The reference table is a 2D array, which unlike a buffer may exceed 128 MiB on every device.
-    TABLE_WIDTH = 4096;
-    TABLE_HEIGHT = 256;
+    ROUND_GROWTH = 3;
+    /// The same for the plain steps of perturbation, of which one jump counts as this many.
+    PLAIN_STEPS_PER_SLICE = 2048;
+    JUMP_EFFORT = 4;
+    /// How often in one dispatch a sample may go back from plain steps to jumps.
+    TURNS_PER_SLICE = 4;
+    PERIODS_PER_SLICE = 1024;
 
     /// The multiply-add kernel's independent chains, and the steps that each takes in a round.
     PEAK_CHAINS = 16;
@@ -51,10 +52,6 @@ shared! {
     /// Inside, but perhaps within a pixel of the outside.
     FATE_AT_EDGE = 3;
     FATE_AT_LIMIT = 4;
-    /// Starts once the other lanes have finished.
-    FATE_WAITING = 5;
-    /// Finished in an earlier dispatch.
-    FATE_RECORDED = 6;
 
     FOLD_NONE = 0;
     FOLD_ABSOLUTE = 1;
@@ -77,6 +74,8 @@ shared! {
     SPREAD_LOG = 2;
     TONE_NEAR_EDGE = 1 << 24;
     TONE_INSIDE = 1 << 25;
+    /// The edge almost surely crosses this pixel.
+    TONE_AT_EDGE = 1 << 26;
 
     /// The colours of the cost map.
     HEAT_TEXELS = 256;
@@ -91,6 +90,14 @@ shared! {
     /// In a volume's tables, by value and by the gradient's length.
     LOOKUP_ENTRIES = 4096;
     GRADIENT_ENTRIES = 1024;
+    /// Ceilings rank the scan's range from 0 to this.
+    HIGHEST_RANK = 65_535;
+    /// In blocks: a block's ceilings are of itself, and of the cubes that reach this far round it.
+    CEILING_RADIUS_1 = 1;
+    CEILING_RADIUS_2 = 4;
+    CEILING_RADIUS_3 = 12;
+    /// Pixels between the rays that scout for a projection.
+    SCOUT_SPACING = 4;
     /// The list of a picture's tiles is a 2D image of this width.
     TILE_LIST_WIDTH = 1024;
 }

@@ -11,7 +11,7 @@ use bytemuck::Pod;
 use gpu_allocator::MemoryLocation;
 
 use super::barrier::Use;
-use super::format::Shape;
+use super::format::FIRST_LAYER;
 use super::handle::Gpu;
 use super::in_flight::Submission;
 use super::queue::Recording;
@@ -123,17 +123,10 @@ fn slabs(image: &Image, slab_bytes: u64) -> Vec<(Range<usize>, vk::BufferImageCo
     for z in (0..extent.z).step_by(planes_at_once as usize) {
         for y in (0..extent.y).step_by(rows_at_once as usize) {
             let (rows, planes) = (rows_at_once.min(extent.y - y), planes_at_once.min(extent.z - z));
-            let is_volume = matches!(image.shape(), Shape::Volume(_));
-            let ((first_layer, layers), (first_slice, slices)) =
-                if is_volume { ((0, 1), (z, planes)) } else { ((z, planes), (0, 1)) };
-            let subresource = vk::ImageSubresourceLayers::default()
-                .aspect_mask(vk::ImageAspectFlags::COLOR)
-                .base_array_layer(first_layer)
-                .layer_count(layers);
             let region = vk::BufferImageCopy::default()
-                .image_subresource(subresource)
-                .image_offset(vk::Offset3D { x: 0, y: y as i32, z: first_slice as i32 })
-                .image_extent(vk::Extent3D { width: extent.x, height: rows, depth: slices });
+                .image_subresource(FIRST_LAYER)
+                .image_offset(vk::Offset3D { x: 0, y: y as i32, z: z as i32 })
+                .image_extent(vk::Extent3D { width: extent.x, height: rows, depth: planes });
             let start = (u64::from(z) * u64::from(extent.y) + u64::from(y)) * row_bytes;
             slabs.push((start as usize..(start + u64::from(rows * planes) * row_bytes) as usize, region));
         }
@@ -146,7 +139,7 @@ mod tests {
     use glam::{uvec2, uvec3};
 
     use super::*;
-    use crate::gpu::format::Format;
+    use crate::gpu::format::{Format, Shape};
 
     #[test]
     fn images_of_several_slabs_come_back_unchanged() {
@@ -154,7 +147,7 @@ mod tests {
         for shape in [
             Shape::Line(7),
             Shape::Plane(uvec2(1500, 1501)),
-            Shape::Layers(uvec3(1500, 1501, 2)),
+            Shape::Volume(uvec3(1500, 1501, 2)),
             Shape::Volume(uvec3(130, 131, 132)),
         ] {
             let texels: Vec<u32> = (0..shape.extent().element_product()).collect();

@@ -7,7 +7,7 @@ use super::legend::{self, Scale};
 use super::plane::Plane;
 use crate::error::Result;
 use crate::gpu::shared_constants::HEAT_TEXELS;
-use crate::gpu::{Filter, Format, Gpu, Image, Shape, shaders, tiles_over};
+use crate::gpu::{Buffer, Filter, Format, Gpu, Image, Shape, shaders, tiles_over};
 use crate::scene::Subject;
 use crate::srgb;
 
@@ -17,8 +17,8 @@ const SAMPLES: Scale = Scale { unit: "samples a pixel", decades: 4, colour: heat
 
 pub struct CostMap {
     gpu: Gpu,
-    /// What kernels add to. One texel, unless work is counted.
-    pub costs: Plane,
+    /// What kernels add to, row by row. Empty, unless work is counted.
+    pub costs: Buffer,
     heat: Option<Image>,
     legend: Plane,
     map: Plane,
@@ -45,7 +45,7 @@ impl CostMap {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         Ok(Self {
             gpu: gpu.clone(),
-            costs: Plane::new(gpu, "costs", Format::R32Uint)?,
+            costs: gpu.buffer("costs", 4)?,
             heat: None,
             legend: Plane::canvas(gpu, "cost legend")?,
             map: Plane::canvas(gpu, "cost map")?,
@@ -57,7 +57,8 @@ impl CostMap {
         let scale = if matches!(scene.subject, Subject::Fractal(_)) { STEPS } else { SAMPLES };
         let before = std::mem::replace(&mut self.shown, instruments.show_cost.then_some((scene.size, region, scale)));
         if instruments.counts() {
-            self.gpu.clear(self.costs.resize(region.size)?, [0.0; 4])?;
+            self.costs = self.gpu.buffer("costs", 4 * region.size.as_u64vec2().element_product())?;
+            self.gpu.zero(&self.costs)?;
         }
         if instruments.show_cost && before.is_none_or(|(size, _, known)| (size, known.unit) != (scene.size, scale.unit))
         {
@@ -69,7 +70,7 @@ impl CostMap {
 
     /// The sum over the region.
     pub fn total(&self) -> Result<u64> {
-        Ok(self.gpu.download::<u32>(&self.costs.image)?.wait()?.iter().map(|&cost| u64::from(cost)).sum())
+        Ok(self.gpu.download_buffer::<u32>(&self.costs)?.wait()?.iter().map(|&cost| u64::from(cost)).sum())
     }
 
     /// The heat map of the frame so far, if that is what is shown.
@@ -79,7 +80,7 @@ impl CostMap {
         // At the top, which a window's status line does not cover.
         let legend_corner = IVec2::splat(size.min_element() as i32 / 50) - region.origin.as_ivec2();
         let pass = shaders::Cost {
-            costs: &self.costs.image,
+            costs: &self.costs,
             heat: (self.heat.insert(heat), Filter::Nearest),
             legend: (&self.legend.image, Filter::Nearest),
             map: self.map.resize(region.size)?,

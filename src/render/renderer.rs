@@ -83,7 +83,7 @@ impl Renderer {
 
     /// Keeps the device fed for about `budget`, or until the frame is finished. It leaves work in flight.
     pub fn advance(&mut self, budget: Duration) -> Result<Status> {
-        let (costs, deadline) = (&self.cost_map.costs.image, Instant::now() + budget);
+        let (costs, deadline) = (&self.cost_map.costs, Instant::now() + budget);
         match self.pipeline.as_mut().ok_or_else(no_frame)? {
             Pipeline::Fractal(pipeline) => pipeline.advance(costs, budget, deadline),
             Pipeline::Volume(pipeline) => pipeline.advance(costs, budget, deadline),

@@ -19,9 +19,18 @@ pub struct Blocks {
 
 impl Blocks {
     pub fn of(volume: &Volume) -> Self {
-        let dims_for = |side: u32| volume.dims.map(|voxels| voxels.div_ceil(side));
-        let side = (4..).find(|&side| dims_for(side).as_u64vec3().element_product() <= MOST_BLOCKS).unwrap_or(4);
-        let (dims, voxels) = (dims_for(side), volume.dims.as_usizevec3());
+        Self::with_side(volume, side_for(volume, 4, MOST_BLOCKS))
+    }
+
+    /// Smaller blocks of the same volume, for what is worked out only once, if those would be worth their memory.
+    pub fn finer(&self, volume: &Volume) -> Option<Self> {
+        Some(side_for(volume, 2, 8 * MOST_BLOCKS))
+            .filter(|&side| side < self.side)
+            .map(|side| Self::with_side(volume, side))
+    }
+
+    fn with_side(volume: &Volume, side: u32) -> Self {
+        let (dims, voxels) = (volume.dims.map(|voxels| voxels.div_ceil(side)), volume.dims.as_usizevec3());
         let span = |block: usize, voxels: usize| block * side as usize..voxels.min((block + 1) * side as usize + 1);
         let row_of_blocks = |row: usize| {
             let (mut values, mut least, mut most) =
@@ -48,30 +57,31 @@ impl Blocks {
         }
     }
 
+    /// For each block, 1 if `is_visible` holds for its least and its greatest value, and else 0.
+    pub fn visible(&self, is_visible: impl Fn(f32, f32) -> bool) -> Vec<u8> {
+        self.ranges.iter().map(|range| u8::from(range.x <= range.y && is_visible(range.x, range.y))).collect()
+    }
+
     /// For each block, how many blocks away the nearest visible one is, along the axis where it is farthest.
-    pub fn clearances(&self, is_visible: impl Fn(f32, f32) -> bool) -> Vec<u8> {
-        let mut near: Vec<u8> =
-            self.ranges.iter().map(|range| u8::from(range.x <= range.y && is_visible(range.x, range.y))).collect();
-        let mut clearances = vec![0; near.len()];
+    pub fn clearances(&self, visible: Vec<u8>) -> Vec<u8> {
+        let (mut clearances, mut near) = (vec![0; visible.len()], visible);
         for _ in 0..FARTHEST_CLEARANCE {
             clearances.iter_mut().zip(&near).for_each(|(clearance, near)| *clearance += 1 - near);
-            self.dilate(&mut near);
+            self.dilate(&mut near, 1);
         }
         clearances
     }
 
-    /// The blocks with no clearance that have a face toward one with some, or toward the outside. With no clearances
-    /// given, that is the surface of the box.
-    pub fn shell(&self, clearances: &[u8]) -> Vec<UVec3> {
+    /// The visible blocks that have a face toward a hidden one, or toward the outside.
+    pub fn shell(&self, visible: &[u8]) -> Vec<UVec3> {
         let (row, plane) = (self.dims.x as usize, (self.dims.x * self.dims.y) as usize);
-        let is_clear = |index: usize| clearances.get(index).is_some_and(|&clearance| clearance > 0);
         let mut shell = Vec::new();
         for (z, y) in (0..self.dims.z).flat_map(|z| (0..self.dims.y).map(move |y| (z, y))) {
             let first = z as usize * plane + y as usize * row;
             let is_outer_row = y == 0 || z == 0 || y + 1 == self.dims.y || z + 1 == self.dims.z;
             let is_exposed = |x: &usize| {
-                let borders = |step: usize| is_clear(first + x - step) || is_clear(first + x + step);
-                !is_clear(first + x)
+                let borders = |step: usize| visible[first + x - step] & visible[first + x + step] == 0;
+                visible[first + x] == 1
                     && (is_outer_row || *x == 0 || x + 1 == row || borders(1) || borders(row) || borders(plane))
             };
             shell.extend((0..row).filter(is_exposed).map(|x| UVec3::new(x as u32, y, z)));
@@ -79,26 +89,64 @@ impl Blocks {
         shell
     }
 
-    /// For each block, the highest `rank` within 0, 1, 3 and 7 blocks of it, a byte each from the lowest up.
-    pub fn ceilings(&self, rank: impl Fn(f32, f32) -> u8) -> Vec<u32> {
-        let mut highest: Vec<u8> = self.ranges.iter().map(|range| rank(range.x, range.y)).collect();
-        let mut packed = vec![0; highest.len()];
-        for (byte, growth) in [0, 1, 2, 4].into_iter().enumerate() {
-            (0..growth).for_each(|_| self.dilate(&mut highest));
-            packed.iter_mut().zip(&highest).for_each(|(word, &rank)| *word |= u32::from(rank) << (8 * byte));
+    /// For each block, the highest `rank` within each of four growing `radii` of it.
+    pub fn ceilings(&self, rank: impl Fn(f32, f32) -> u16 + Sync, radii: [u32; 4]) -> Vec<[u16; 4]> {
+        let mut highest: Vec<u16> = self.ranges.par_iter().map(|range| rank(range.x, range.y)).collect();
+        let (mut ceilings, mut reached) = (vec![[0; 4]; highest.len()], 0);
+        for (index, radius) in radii.into_iter().enumerate() {
+            while reached < radius {
+                let stride = (radius - reached).min(2 * reached + 1);
+                self.dilate(&mut highest, stride as usize);
+                reached += stride;
+            }
+            ceilings.iter_mut().zip(&highest).for_each(|(ceilings, &rank)| ceilings[index] = rank);
         }
-        packed
+        ceilings
     }
 
-    /// Gives each block the greatest value among itself and its 26 neighbours.
-    fn dilate(&self, values: &mut [u8]) {
+    /// Gives each block the greatest value among itself and the 26 that lie `stride` away, or on the face if nearer.
+    fn dilate<T: Copy + Ord>(&self, values: &mut [T], stride: usize) {
         let (row, plane) = (self.dims.x as usize, (self.dims.x * self.dims.y) as usize);
-        for (stride, run) in [(1, row), (row, plane), (plane, values.len())] {
-            let before = values.to_vec();
+        let raise =
+            |values: &mut [T], to: &[T]| values.iter_mut().zip(to).for_each(|(value, &to)| *value = to.max(*value));
+        for (unit, run) in [(1, row), (row, plane), (plane, values.len())] {
+            let (before, shift) = (values.to_vec(), (stride * unit).min(run - unit));
             for (values, before) in values.chunks_mut(run).zip(before.chunks(run)) {
-                values.iter_mut().zip(&before[stride..]).for_each(|(value, &next)| *value = next.max(*value));
-                values[stride..].iter_mut().zip(before).for_each(|(value, &last)| *value = last.max(*value));
+                raise(values, &before[shift..]);
+                raise(&mut values[shift..], before);
+                values[..shift].chunks_mut(unit).for_each(|near_face| raise(near_face, before));
+                values[run - shift..].chunks_mut(unit).for_each(|near_face| raise(near_face, &before[run - unit..]));
             }
+        }
+    }
+}
+
+/// The least side, from `least` up, that gives at most `most_blocks`.
+fn side_for(volume: &Volume, least: u32, most_blocks: u64) -> u32 {
+    let blocks = |side: u32| volume.dims.map(|voxels| voxels.div_ceil(side)).as_u64vec3().element_product();
+    (least..).find(|&side| blocks(side) <= most_blocks).unwrap_or(least)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ceilings_are_the_highest_ranks_within_each_radius() {
+        let (dims, radii, mut random) = (UVec3::new(41, 9, 23), [0, 2, 6, 16], fastrand::Rng::with_seed(3));
+        let voxels: Vec<u8> = (0..dims.element_product()).map(|_| (random.f32().powi(400) * 255.0) as u8).collect();
+        let volume = Volume::new(dims, voxels.into());
+        let blocks = Blocks::with_side(&volume, 2);
+        let places = |dims: UVec3| {
+            (0..dims.element_product()).map(move |at| UVec3::new(at, at / dims.x, at / dims.x / dims.y) % dims)
+        };
+        for (block, ceilings) in places(blocks.dims).zip(blocks.ceilings(|_, high| high as u16, radii)) {
+            let highest = |radius: u32| {
+                let (low, high) = (block.saturating_sub(UVec3::splat(radius)) * 2, (block + radius + 1) * 2);
+                let near = places(dims).filter(|voxel| voxel.clamp(low, high) == *voxel);
+                near.map(|voxel| volume.value(voxel) as u16).max().unwrap()
+            };
+            assert_eq!(ceilings, radii.map(highest), "{block}");
         }
     }
 }

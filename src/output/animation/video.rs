@@ -54,7 +54,7 @@ impl Video {
         }
         let (file, messages) = (PendingFile::create(path)?, tempfile::tempfile().in_file(path)?);
         let input = format!(
-            "-v error -xerror -y -f rawvideo -pix_fmt rgb24 -s {}x{} -framerate {} -i -",
+            "-v level+error -xerror -y -f rawvideo -pix_fmt rgb24 -s {}x{} -framerate {} -i -",
             size.x, size.y, animation.fps
         );
         // The protocol keeps a name with a colon from being taken for an address.
@@ -97,13 +97,11 @@ impl Video {
             .rewind()
             .and_then(|()| (&self.messages).take(2000).read_to_end(&mut said))
             .in_file(self.file.target())?;
-        // It may report a full disk and still succeed.
-        if status.success() && said.is_empty() {
+        // It may report a full disk and still succeed. Lines with no level are its libraries' chatter.
+        let said = String::from_utf8_lossy(&said);
+        if status.success() && !["[error]", "[fatal]", "[panic]"].iter().any(|level| said.contains(level)) {
             return Ok(());
         }
-        Err(Error::file(
-            self.file.target(),
-            format!("ffmpeg failed ({status}): {}", String::from_utf8_lossy(&said).trim()),
-        ))
+        Err(Error::file(self.file.target(), format!("ffmpeg failed ({status}): {}", said.trim())))
     }
 }

@@ -35,6 +35,10 @@ impl Job {
         self.samples > 1 && self.fractal.shortcuts && !self.fractal.formula.is_geometric()
     }
 
+    pub fn tries_four_first(&self) -> bool {
+        self.samples > 4 && self.is_adaptive()
+    }
+
     pub fn needs_centres(&self) -> bool {
         self.samples == 1 || self.is_adaptive() || self.purpose != Purpose::Picture
     }

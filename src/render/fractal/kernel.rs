@@ -6,15 +6,18 @@ use glam::{DVec2, Vec4};
 
 use super::job::Job;
 use super::method::Tuning;
-use super::reference::ReferenceTable;
 use super::stage::Stage;
+use super::table::ReferenceTable;
 use crate::error::Result;
-use crate::fractal::{Cell, Family, Formula, Lattice, Real, power_of_two};
+use crate::fractal::{Cell, Family, Formula, Lattice, Real};
 use crate::gpu::shaders::{
     self, Cells, FractalDirect, FractalLattice, FractalPerturb, FractalPlain, Plane, Reference, Ring, State, Sweep,
 };
 use crate::gpu::shared_constants::*;
-use crate::gpu::{Buffer, Filter, Gpu, Groups, Image};
+use crate::gpu::{Buffer, Gpu, Groups};
+
+/// In direct steps.
+const PLAIN_STEP_COST: u32 = 6;
 
 pub struct Kernel {
     kind: Kind,
@@ -23,8 +26,14 @@ pub struct Kernel {
     find_cycles: bool,
     count_work: bool,
     resumable: bool,
+    /// No count is higher.
+    pub limit: u32,
     pub lanes: u32,
-    /// Samples a second, if each costs the most that it can in one dispatch.
+    /// That see nearly all samples to their ends.
+    pub usual_rounds: u32,
+    /// What a resumed sample may cost, in fresh ones.
+    pub resumed_cost: u32,
+    /// Fresh samples a second, if each costs the most that it can in one dispatch.
     pub slowest_rate: f64,
 }
 
@@ -35,6 +44,7 @@ enum Kind {
         fold: u32,
         power: u32,
         block: Option<u32>,
+        first_steps: u32,
     },
     Perturbed {
         reference: Reference,
@@ -48,7 +58,7 @@ enum Kind {
 
 impl Kernel {
     /// One lane that never pauses, and takes at most `worst_steps` in a dispatch.
-    fn new(job: &Job, kind: Kind, real: Real, worst_steps: u32, tuning: Tuning) -> Self {
+    fn new(job: &Job, kind: Kind, real: Real, limit: u32, worst_steps: u32, tuning: Tuning) -> Self {
         let step_cost = if real == Real::F64 { tuning.f64_cost } else { 1 };
         Self {
             kind,
@@ -57,7 +67,10 @@ impl Kernel {
             find_cycles: job.fractal.shortcuts,
             count_work: job.instruments.counts(),
             resumable: false,
+            limit,
             lanes: 1,
+            usual_rounds: 1,
+            resumed_cost: 1,
             slowest_rate: tuning.step_rate / (u64::from(worst_steps) * step_cost) as f64,
         }
     }
@@ -86,43 +99,23 @@ impl Kernel {
         };
         // Higher powers have long steps already, and compile slowly when written out.
         let block = (!job.instruments.plain).then_some(if power == 2 { tuning.block } else { 2 });
+        let first_steps = block.map_or(STEPS_PER_SLICE, |_| tuning.first_steps);
         // Setting a sample up and recording it costs about a hundred steps.
-        let worst_steps = limit.min(STEPS_PER_SLICE) * power + 100;
+        let [first_cost, later_cost] = [first_steps, STEPS_PER_SLICE].map(|steps| limit.min(steps) * power + 100);
+        let rounds = std::iter::successors(Some(first_steps), |count| (*count < limit).then(|| count * ROUND_GROWTH));
         Self {
-            resumable: limit > STEPS_PER_SLICE,
+            resumable: limit > first_steps,
+            usual_rounds: rounds.take(4).count() as u32,
+            resumed_cost: (later_cost / first_cost).max(1),
             lanes: block.map_or(1, |_| tuning.lanes),
-            ..Self::new(job, Kind::Direct { plane, fold, power, block }, real, worst_steps, tuning)
+            ..Self::new(job, Kind::Direct { plane, fold, power, block, first_steps }, real, limit, first_cost, tuning)
         }
     }
 
     pub fn perturbed(job: &Job, table: &Arc<ReferenceTable>, limit: u32, tuning: Tuning) -> Self {
-        let (scene, pixel, real) = (&job.fractal, job.pixel(), table.need.real);
-        let axes = scene.view.axes() * pixel.mantissa;
-        let centre = &scene.view.centre - &table.need.centre;
-        let reference = Reference {
-            first_orbit: table.first_orbit,
-            critical_orbit: table.critical_orbit,
-            centre: real.pack(centre.mantissa * power_of_two(centre.exponent - pixel.exponent)),
-            right: real.pack(axes.x_axis),
-            down: real.pack(axes.y_axis),
-            pixel_mantissa: pixel.mantissa as f32,
-            pixel_exponent: pixel.exponent,
-            escape_radius: scene.escape_radius as f32,
-            limit,
-            interior_exponent: match &scene.julia {
-                None => -12,
-                // A Julia pixel outside the set contracts too, if it passes zero, but by little more than its size.
-                Some(_) if table.has_interior => 2 * pixel.exponent - 48,
-                Some(_) => i32::MIN / 2,
-            },
-            skip_exponent: table.skip_exponent,
-        };
-        let kind = Kind::Perturbed { reference, table: table.clone() };
-        Self {
-            resumable: true,
-            lanes: tuning.lanes,
-            ..Self::new(job, kind, real, 5 * ROUNDS_PER_SLICE * BURST_STEPS, tuning)
-        }
+        let kind = Kind::Perturbed { reference: table.parameters(job, limit), table: table.clone() };
+        let worst_steps = PLAIN_STEP_COST * PLAIN_STEPS_PER_SLICE + STEPS_PER_SLICE;
+        Self { resumable: true, usual_rounds: 3, ..Self::new(job, kind, table.need.real, limit, worst_steps, tuning) }
     }
 
     pub fn geometric(job: &Job, last_level: u32, tuning: Tuning) -> Self {
@@ -142,16 +135,22 @@ impl Kernel {
                 Cell::Escaped(count) => count,
             };
         }
-        Self::new(job, Kind::Geometric { cells, koch: family == Family::Koch }, Real::F32, 300, tuning)
+        Self::new(job, Kind::Geometric { cells, koch: family == Family::Koch }, Real::F32, last_level + 2, 300, tuning)
     }
 
     /// What a paused sample takes, if samples may pause.
     pub fn paused_bytes(&self) -> Option<u64> {
         self.resumable.then_some(match self.kind {
             Kind::Direct { block: None, .. } => FractalPlain::RING_ELEMENT_BYTES,
-            Kind::Direct { .. } => FractalDirect::RING_ELEMENT_BYTES,
+            // `PAUSED_WORDS` in the shader, at its most.
+            Kind::Direct { .. } => (4 + u64::from(self.f64)) * FractalDirect::RING_ELEMENT_BYTES,
             _ => FractalPerturb::RING_ELEMENT_BYTES,
         })
+    }
+
+    /// Whether paused samples have a dispatch of their own.
+    pub fn resumes_apart(&self) -> bool {
+        matches!(self.kind, Kind::Direct { block: Some(_), .. })
     }
 
     /// Runs the invocations that `state` asks for.
@@ -161,30 +160,60 @@ impl Kernel {
         stage: &Stage,
         state: &Buffer,
         (ring, ring_shape): (&Buffer, &Ring),
-        costs: &Image,
+        costs: &Buffer,
     ) -> Result<()> {
         let Self { f64, julia, find_cycles, count_work, resumable, lanes, .. } = *self;
         let (listed, distance) = (stage.list_index().is_some(), stage.with_distance);
         let sweep = Sweep { listed, distance, lanes, resumable, find_cycles, count_work, julia, costs, ring_shape };
-        let (label, samples) = (stage.label(), stage.samples());
+        let (label, samples, brief) = (stage.label(), stage.samples(), stage.brief());
         let groups = Groups::Indirect(state, State::ITERATE_GROUPS_OFFSET);
         match &self.kind {
-            &Kind::Direct { ref plane, fold, power, block } => {
+            &Kind::Direct { ref plane, fold, power, block, first_steps } => {
                 let formula = shaders::Formula { plane, fold, power };
                 match block {
                     Some(longest_block) => {
-                        let pass = FractalDirect { f64, state, samples, sweep, ring, formula, longest_block };
+                        let pass = FractalDirect {
+                            f64,
+                            state,
+                            samples,
+                            brief,
+                            sweep,
+                            ring,
+                            formula,
+                            longest_block,
+                            first_steps,
+                            resuming: false,
+                        };
+                        if resumable {
+                            let groups = Groups::Indirect(state, State::RESUME_GROUPS_OFFSET);
+                            gpu.dispatch(label, &FractalDirect { resuming: true, ..pass }, groups)?;
+                        }
                         gpu.dispatch(label, &pass, groups)
                     }
-                    None => gpu.dispatch(label, &FractalPlain { f64, state, samples, sweep, ring, formula }, groups),
+                    None => {
+                        gpu.dispatch(label, &FractalPlain { f64, state, samples, brief, sweep, ring, formula }, groups)
+                    }
                 }
             }
             Kind::Perturbed { reference, table } => {
-                let table = (&table.image, Filter::Nearest);
-                gpu.dispatch(label, &FractalPerturb { f64, state, samples, sweep, ring, reference, table }, groups)
+                // Floats resolve too little for direct steps to save anything.
+                let (table, table_width, direct_tail) = (&table.image, table.image.size().x, f64);
+                let pass = FractalPerturb {
+                    f64,
+                    state,
+                    samples,
+                    brief,
+                    sweep,
+                    ring,
+                    reference,
+                    table,
+                    table_width,
+                    direct_tail,
+                };
+                gpu.dispatch(label, &pass, groups)
             }
             &Kind::Geometric { ref cells, koch } => {
-                gpu.dispatch(label, &FractalLattice { state, samples, sweep, cells, koch }, groups)
+                gpu.dispatch(label, &FractalLattice { state, samples, brief, sweep, cells, koch }, groups)
             }
         }
     }

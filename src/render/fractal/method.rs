@@ -74,6 +74,8 @@ pub struct Tuning {
     pub lanes: u32,
     /// Direct steps between escape tests.
     pub block: u32,
+    /// Direct steps before samples that last are packed together.
+    pub first_steps: u32,
     /// How much slower f64 is than f32.
     pub f64_cost: u64,
     /// Direct f32 steps a second.
@@ -82,9 +84,9 @@ pub struct Tuning {
 
 impl Tuning {
     pub fn of(gpu: &Gpu) -> Self {
-        let hardware = Self { lanes: 1, block: 8, f64_cost: 32, step_rate: 4e10 };
+        let hardware = Self { lanes: 1, block: 8, first_steps: 256, f64_cost: 32, step_rate: 4e10 };
         match gpu.identity().kind {
-            DeviceKind::Software => Self { lanes: 4, block: 16, f64_cost: 2, step_rate: 8e9 },
+            DeviceKind::Software => Self { lanes: 4, block: 16, first_steps: 256, f64_cost: 2, step_rate: 8e9 },
             DeviceKind::Discrete => Self { step_rate: 4e11, ..hardware },
             DeviceKind::Integrated | DeviceKind::Virtual => hardware,
         }

@@ -3,7 +3,7 @@
 //! 1. Choose the arithmetic, and get a reference orbit if it needs one.
 //! 2. Probe the view coarsely, for the automatic limit. A window also gets finer previews.
 //! 3. Iterate every pixel's centre, and colour it.
-//! 4. Take four samples in the pixels that need more than one, and then the rest in those that need more than four.
+//! 4. Take four samples in the pixels that need more than one, and then all in those that need more than four.
 //!
 //! From the end of the probe on, the device moves from stage to stage by itself.
 
@@ -11,6 +11,7 @@ mod job;
 mod kernel;
 mod limit;
 mod method;
+mod need;
 mod paint;
 mod pipeline;
 mod reference;
@@ -19,6 +20,7 @@ mod screen;
 mod setup;
 mod stage;
 mod sweep;
+mod table;
 #[cfg(test)]
 mod tests;
 

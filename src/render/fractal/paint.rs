@@ -40,13 +40,22 @@ impl Painter {
         Ok(())
     }
 
-    /// Colours the pixels that the sweeper's last plan chose. The first four samples send some on to `next_list`.
-    pub fn paint(&self, job: &Job, stage: &Stage, sweeper: &Sweeper, canvas: &Image, next_list: &Buffer) -> Result<()> {
+    /// Colours the pixels that the sweeper's last plan chose. Four samples may send a pixel on to another list.
+    pub fn paint(
+        &self,
+        job: &Job,
+        stage: &Stage,
+        sweeper: &Sweeper,
+        canvas: &Image,
+        lists: &[Buffer; 2],
+    ) -> Result<()> {
         let (state, samples, groups) = (&sweeper.state, stage.samples(), sweeper.painting_groups());
         let paint = &paint_of(job);
         let colours = self.colours(job, paint, canvas);
         if stage.list_index().is_some() {
-            let pass = FractalResolve { state, samples, colours, sift: stage.role == Role::FirstFour, next_list };
+            let (brief, sift) = (stage.brief(), stage.role == Role::FourSamples);
+            let next_list = &lists[LIST_FOR_ALL as usize];
+            let pass = FractalResolve { state, samples, brief, colours, sift, next_list };
             return self.gpu.dispatch("fractal colour", &pass, groups);
         }
         let keep_tones = stage.role == Role::Centres && job.is_adaptive();
@@ -60,13 +69,15 @@ impl Painter {
     }
 
     /// Lists the pixels that need more than one sample.
-    pub fn select(&self, job: &Job, sweeper: &Sweeper, list: &Buffer) -> Result<()> {
+    pub fn select(&self, job: &Job, sweeper: &Sweeper, lists: &[Buffer; 2]) -> Result<()> {
         let (first_cell, last_known) = (-job.first_cell(), job.cells().size.as_ivec2() - 1);
         let pass = FractalSelect {
             state: &sweeper.state,
             every_pixel: !job.is_adaptive(),
             tones: &self.tones.image,
-            list,
+            four_first: job.tries_four_first(),
+            list_for_four: &lists[LIST_FOR_FOUR as usize],
+            list_for_all: &lists[LIST_FOR_ALL as usize],
             selection: &Selection { first_cell, end_cell: first_cell + job.region.size.as_ivec2(), last_known },
         };
         self.gpu.dispatch("fractal select", &pass, sweeper.closing_groups())

@@ -14,7 +14,7 @@ use super::stage::{Role, Stages};
 use super::sweep::Sweeper;
 use crate::error::Result;
 use crate::gpu::shaders::State;
-use crate::gpu::{Block, Download, Gpu, Image, tiles_over};
+use crate::gpu::{Block, Buffer, Download, Gpu, Image, tiles_over};
 use crate::render::drawn::Source;
 use crate::render::feed::Feed;
 use crate::render::frame::{Frame, Instruments, Purpose, Status, Work, no_frame};
@@ -97,7 +97,7 @@ impl FractalPipeline {
         Setup::new(&job, gpu)?.need(&job, gpu).map_or(Ok(()), |need| self.references.foresee(gpu, &need))
     }
 
-    pub fn advance(&mut self, costs: &Image, budget: Duration, deadline: Instant) -> Result<Status> {
+    pub fn advance(&mut self, costs: &Buffer, budget: Duration, deadline: Instant) -> Result<Status> {
         let mut drawing = self.drawing.take().ok_or_else(no_frame)?;
         let tempo = Tempo::new(drawing.job.purpose, self.tools.gpu.identity().kind, budget);
         let worked = self.work(&mut drawing, costs, tempo, deadline);
@@ -106,7 +106,7 @@ impl FractalPipeline {
         worked.map(|()| status)
     }
 
-    fn work(&mut self, drawing: &mut Drawing, costs: &Image, tempo: Tempo, deadline: Instant) -> Result<()> {
+    fn work(&mut self, drawing: &mut Drawing, costs: &Buffer, tempo: Tempo, deadline: Instant) -> Result<()> {
         loop {
             if drawing.run.is_none() {
                 drawing.run = self.start_run(drawing, deadline.saturating_duration_since(Instant::now()))?;
@@ -131,7 +131,7 @@ impl FractalPipeline {
         Ok(Some(run))
     }
 
-    fn submit_slice(&mut self, drawing: &Drawing, run: &Run, costs: &Image, tempo: Tempo) -> Result<()> {
+    fn submit_slice(&mut self, drawing: &Drawing, run: &Run, costs: &Buffer, tempo: Tempo) -> Result<()> {
         let _span = trace::span("record slice");
         let allowance = self.pacer.slice(tempo, run.kernel.slowest_rate).max(FEWEST_SAMPLES) as u32;
         let in_flight = self.feed.notes().map(|report| u64::from(report.allowance)).sum();
@@ -162,9 +162,8 @@ impl FractalPipeline {
             None => ("reference orbit", self.references.fraction()),
             Some((Some(Role::Probe | Role::Preview), fraction)) => ("preview", fraction),
             Some((Some(Role::Centres), fraction)) => ("iterating", fraction),
-            Some((Some(Role::FirstFour), fraction)) => ("antialiasing", fraction / 3.0),
-            Some((Some(Role::Remaining(1)), fraction)) => ("antialiasing", (1.0 + 2.0 * fraction) / 3.0),
-            Some((Some(Role::Remaining(_)), fraction)) => ("antialiasing", fraction),
+            Some((Some(Role::FourSamples), _)) => ("antialiasing", 0.0),
+            Some((Some(Role::AllSamples), fraction)) => ("antialiasing", fraction),
             Some((None, _)) => ("finished", 1.0),
         };
         Status {
@@ -173,7 +172,7 @@ impl FractalPipeline {
             stage,
             method: setup.method.name(),
             iterations: (!setup.is_searching).then_some(setup.limit),
-            warning: setup.method.warning(job.pixel()),
+            warning: setup.warning(job),
         }
     }
 

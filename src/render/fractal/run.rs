@@ -15,7 +15,7 @@ use super::sweep::Sweeper;
 use crate::error::Result;
 use crate::gpu::shaders::State;
 use crate::gpu::shared_constants::TILE_SIDE;
-use crate::gpu::{Download, Gpu, Image, tiles_over};
+use crate::gpu::{Buffer, Download, Gpu, tiles_over};
 use crate::render::frame::Purpose;
 use crate::render::plane::Plane;
 
@@ -58,7 +58,7 @@ impl Run {
         for spacing in PREVIEW_SPACINGS.into_iter().filter(is_wanted) {
             self.stages.push(tools.stages.coarse(job, Role::Preview, spacing)?);
         }
-        self.stages.extend(tools.stages.full_size(job)?);
+        self.stages.extend(tools.stages.full_size(job, self.kernel.limit)?);
         Ok(())
     }
 
@@ -66,7 +66,7 @@ impl Run {
     pub fn recolour(&mut self, job: &Job, tools: &mut Tools) -> Result<()> {
         let Some(centres) = self.centres() else { return Ok(()) };
         self.stages.truncate(centres);
-        self.stages.extend(tools.stages.full_size(job)?);
+        self.stages.extend(tools.stages.full_size(job, self.kernel.limit)?);
         if self.state.stage as usize > centres {
             let cells = self.stages[centres].cells();
             self.state = State { stage: centres as u32, issued: cells, settled: cells, ..State::default() };
@@ -97,7 +97,7 @@ impl Run {
         &self,
         job: &Job,
         tools: &mut Tools,
-        costs: &Image,
+        costs: &Buffer,
         allowance: u32,
         in_flight: u64,
     ) -> Result<()> {
@@ -106,12 +106,10 @@ impl Run {
         for (index, stage) in (0..).zip(&self.stages).skip(self.state.stage as usize) {
             let (unstarted, paused) = self.samples_left(index, stage);
             let at_once = (unstarted + paused).min(tools.sweeper.most_samples.into());
-            let rounds = match self.kernel.paused_bytes() {
-                Some(_) if paused > 0 => (u64::from(allowance) / at_once).clamp(1, MOST_ROUNDS),
-                Some(_) if unstarted > allowance.into() => u64::from(allowance).div_ceil(at_once).min(MOST_ROUNDS),
-                Some(_) => 3,
-                None => 1,
-            };
+            // A round starts only so many samples, and the last of those need the usual rounds too.
+            let starting = unstarted.min(allowance.into()).saturating_sub(1) / u64::from(tools.sweeper.most_samples);
+            let for_stragglers = if paused > 0 { u64::from(allowance / self.kernel.resumed_cost) / at_once } else { 0 };
+            let rounds = (starting + u64::from(self.kernel.usual_rounds)).max(for_stragglers).min(MOST_ROUNDS);
             (0..rounds).try_for_each(|_| tools.sweeper.iterate(index, stage, &self.kernel, costs))?;
             self.paint(job, tools, index as usize)?;
             let Some(beyond) = reach.checked_sub(unstarted + paused) else { break };
@@ -123,9 +121,9 @@ impl Run {
     /// Those that are known to be unstarted, and paused.
     fn samples_left(&self, index: u32, stage: &Stage) -> (u64, u64) {
         let state = if index == self.state.stage { self.state } else { State::default() };
-        let pixels = stage.list_index().map_or(stage.cells(), |list| state.listed[list]);
+        let pixels = stage.list_index().map_or(stage.cells(), |list| self.state.listed[list]);
         let paused = state.ring_tail.wrapping_sub(state.first_slot.wrapping_add(state.resumed));
-        (u64::from(pixels - state.issued) * u64::from(stage.grid.samples), u64::from(paused * self.kernel.lanes))
+        (u64::from(pixels - state.issued) * u64::from(stage.grid.samples), paused.into())
     }
 
     /// Paints what has ended of a stage, and records the pass that closes it.
@@ -138,15 +136,15 @@ impl Run {
         match (stage.role, job.purpose) {
             (Role::Probe | Role::Preview, Purpose::Screen) => {
                 let preview = screen.preview(job, index, stage.grid.spacing)?;
-                painter.paint(job, stage, sweeper, &preview, &lists[1])?;
+                painter.paint(job, stage, sweeper, &preview, lists)?;
                 if is_last_preview(stage) {
                     screen.compose(job, Some((&preview, stage.grid.spacing)), canvas, sweeper.closing_groups())?;
                 }
             }
             (Role::Probe | Role::Preview, _) | (_, Purpose::Numbers) => {}
-            _ => painter.paint(job, stage, sweeper, canvas, &lists[1])?,
+            _ => painter.paint(job, stage, sweeper, canvas, lists)?,
         }
-        if selects { painter.select(job, sweeper, &lists[0]) } else { Ok(()) }
+        if selects { painter.select(job, sweeper, lists) } else { Ok(()) }
     }
 
     /// Brings a window's canvas up to date with the slices so far, whether or not they have ended.
@@ -158,7 +156,7 @@ impl Run {
         if let Some(centres) = centres.filter(|&centres| finished <= centres) {
             // One slow sample must not hide all that came after it.
             sweeper.peek(centres as u32, &self.stages[centres], groups.truncate())?;
-            painter.paint(job, &self.stages[centres], sweeper, canvas, &lists[1])?;
+            painter.paint(job, &self.stages[centres], sweeper, canvas, lists)?;
         }
         if self.has_begun_centres() || self.composed.replace(finished) == Some(finished) {
             return Ok(());

@@ -6,9 +6,10 @@ use glam::UVec4;
 
 use super::job::Job;
 use super::kernel::Kernel;
-use super::limit::{self, FIRST_LIMIT, HIGHEST_LIMIT};
+use super::limit::{FIRST_LIMIT, Search, Verdict};
 use super::method::{Method, Tuning};
-use super::reference::{Need, References};
+use super::need::Need;
+use super::reference::References;
 use crate::error::Result;
 use crate::fractal::Lattice;
 use crate::gpu::Gpu;
@@ -18,9 +19,8 @@ pub struct Setup {
     pub limit: u32,
     /// Whether the automatic limit may still rise.
     pub is_searching: bool,
-    /// The bounds of that search.
-    lowest_limit: u32,
-    highest_limit: u32,
+    search: Search,
+    is_cut_short: bool,
 }
 
 impl Setup {
@@ -31,7 +31,7 @@ impl Setup {
             _ => FIRST_LIMIT,
         });
         let is_searching = job.fractal.iterations.is_none() && method != Method::Geometric;
-        Ok(Self { method, limit, is_searching, lowest_limit: limit, highest_limit: HIGHEST_LIMIT })
+        Ok(Self { method, limit, is_searching, search: Search::default(), is_cut_short: false })
     }
 
     /// What it asks of a reference, if it has one.
@@ -58,10 +58,9 @@ impl Setup {
         };
         let Some(table) = references.get(gpu, &need, patience)? else { return Ok(None) };
         if self.is_searching {
-            self.highest_limit = HIGHEST_LIMIT.min(need.max_steps(gpu));
-            self.lowest_limit = table.shared_steps.saturating_mul(4).clamp(FIRST_LIMIT, self.highest_limit);
-            if self.limit < self.lowest_limit {
-                self.limit = self.lowest_limit;
+            self.search = Search::new(table.summary.shared_steps, table.summary.affordable_steps, need.max_steps(gpu));
+            if self.limit < self.search.lowest {
+                self.limit = self.search.lowest;
                 return self.kernel(job, gpu, references, Duration::ZERO);
             }
         }
@@ -70,9 +69,21 @@ impl Setup {
 
     /// Raises the limit if the probe calls for that, and else ends the search.
     pub fn judge(&mut self, records: &[UVec4]) {
-        match limit::raised(records, self.limit, self.lowest_limit).filter(|_| self.limit < self.highest_limit) {
-            Some(limit) => self.limit = limit.min(self.highest_limit),
-            None => self.is_searching = false,
+        match self.search.judge(records, self.limit) {
+            Verdict::Raise(limit) => self.limit = limit,
+            verdict => (self.is_searching, self.is_cut_short) = (false, verdict == Verdict::CutShort),
         }
+    }
+
+    /// Why the picture may not be what was asked for.
+    pub fn warning(&self, job: &Job) -> Option<String> {
+        let cut_short = || {
+            format!(
+                "the automatic limit was cut short at {} iterations. Orbits creep here, as at a cusp or a neck, so \
+                 points that look inside may escape later. Set --iterations to go further",
+                self.limit
+            )
+        };
+        self.method.warning(job.pixel()).or(self.is_cut_short.then(cut_short))
     }
 }

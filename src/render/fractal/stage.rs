@@ -4,8 +4,10 @@ use glam::{IVec2, UVec2};
 
 use super::job::Job;
 use crate::error::Result;
-use crate::gpu::shaders::{Grid, Samples};
-use crate::gpu::shared_constants::{GROUP_SIZE, RECORDS_WIDTH, TILE_SIDE};
+use crate::gpu::shaders::{Brief, Grid, Samples};
+use crate::gpu::shared_constants::{
+    BRIEF_COUNT_BITS, GROUP_SIZE, LIST_FOR_ALL, LIST_FOR_FOUR, RECORDS_WIDTH, TILE_SIDE,
+};
 use crate::gpu::{Buffer, Format, Gpu, Image};
 use crate::render::plane::Plane;
 
@@ -19,16 +21,29 @@ pub enum Role {
     Preview,
     /// One sample in each pixel.
     Centres,
-    /// Four in each pixel of the first list, after which some go on to the second.
-    FirstFour,
-    /// All that are left, in each pixel of this list.
-    Remaining(usize),
+    /// Four in each pixel of one list, after which some pixels join the other.
+    FourSamples,
+    /// All the samples of each pixel of that other list.
+    AllSamples,
+}
+
+impl Role {
+    fn list_index(self) -> Option<usize> {
+        match self {
+            Self::FourSamples => Some(LIST_FOR_FOUR as usize),
+            Self::AllSamples => Some(LIST_FOR_ALL as usize),
+            _ => None,
+        }
+    }
 }
 
 pub struct Stage {
     pub role: Role,
     pub grid: Grid,
     pub records: Image,
+    /// For listed samples whose records take one word each, which is what `is_brief` says.
+    brief_records: Image,
+    is_brief: bool,
     /// The pixels that it takes, if it is of a list.
     pub list: Buffer,
     pub with_distance: bool,
@@ -40,7 +55,7 @@ impl Stage {
             Role::Probe => "fractal probe",
             Role::Preview => "fractal preview",
             Role::Centres => "fractal iterate",
-            Role::FirstFour | Role::Remaining(_) => "fractal antialias",
+            Role::FourSamples | Role::AllSamples => "fractal antialias",
         }
     }
 
@@ -48,12 +63,12 @@ impl Stage {
         Samples { grid: &self.grid, records: &self.records, list: &self.list }
     }
 
+    pub fn brief(&self) -> Brief<'_> {
+        Brief { is_brief: self.is_brief, brief_records: &self.brief_records }
+    }
+
     pub fn list_index(&self) -> Option<usize> {
-        match self.role {
-            Role::FirstFour => Some(0),
-            Role::Remaining(list) => Some(list),
-            _ => None,
-        }
+        self.role.list_index()
     }
 
     /// Of its grid, in whole tiles. Only the device knows a list's.
@@ -76,6 +91,7 @@ pub struct Stages {
     probe: Plane,
     /// Of each preview in turn, and then of listed samples.
     scratch: Plane,
+    brief_scratch: Plane,
     pub lists: [Buffer; 2],
 }
 
@@ -86,6 +102,7 @@ impl Stages {
             centres: Plane::new(gpu, "records of centres", Format::Rgba32Uint)?,
             probe: Plane::new(gpu, "records of the probe", Format::Rgba32Uint)?,
             scratch: Plane::new(gpu, "records of other samples", Format::Rgba32Uint)?,
+            brief_scratch: Plane::new(gpu, "brief records", Format::R32Uint)?,
             lists: [gpu.buffer("listed pixels", 4)?, gpu.buffer("listed pixels", 4)?],
         })
     }
@@ -95,42 +112,54 @@ impl Stages {
         let grid = grid(job.size, UVec2::ZERO, job.coarse_size(spacing), spacing as f32);
         let size = grid.tiles * TILE_SIDE;
         let records = if role == Role::Probe { self.probe.resize(size) } else { self.scratch.reserve(size) }?.clone();
-        // With the same constants as the centres, it needs no pipeline of its own.
-        Ok(Stage { role, grid, records, list: self.lists[0].clone(), with_distance: job.centres_need_distance() })
+        Ok(self.of_grid(job, role, grid, records))
+    }
+
+    /// All these have the same constants, and so share a pipeline.
+    fn of_grid(&self, job: &Job, role: Role, grid: Grid, records: Image) -> Stage {
+        let (list, brief_records) = (self.lists[0].clone(), self.brief_scratch.image.clone());
+        Stage { role, grid, records, brief_records, is_brief: false, list, with_distance: job.centres_need_distance() }
     }
 
     /// The centres, and the stages that follow them.
-    pub fn full_size(&mut self, job: &Job) -> Result<Vec<Stage>> {
+    pub fn full_size(&mut self, job: &Job, limit: u32) -> Result<Vec<Stage>> {
         let cells = job.cells();
-        let mut grid = Grid { first_cell: job.first_cell(), ..grid(job.size, cells.origin, cells.size, 1.0) };
+        let mut grid = Grid {
+            first_cell: job.first_cell(),
+            canvas_size: job.region.size,
+            ..grid(job.size, cells.origin, cells.size, 1.0)
+        };
         // A stage with no cells is still there, since it ends by listing the pixels.
         grid.tiles *= u32::from(job.needs_centres());
         let records = self.centres.resize((grid.tiles * TILE_SIDE).max(UVec2::ONE))?.clone();
-        let (list, with_distance) = (self.lists[0].clone(), job.centres_need_distance());
-        let mut stages = vec![Stage { role: Role::Centres, grid, records, list, with_distance }];
-        let parts: &[(Role, u32, u32)] = match job.samples {
-            1 => &[],
-            samples if samples > 4 && job.is_adaptive() => &[(Role::FirstFour, 0, 4), (Role::Remaining(1), 4, samples)],
-            samples => &[(Role::Remaining(0), 0, samples)],
-        };
-        for &(role, first_sample, end) in parts {
-            stages.push(self.listed(job, role, Grid { first_sample, samples: end - first_sample, ..grid })?);
+        let mut stages = vec![self.of_grid(job, Role::Centres, grid, records)];
+        if job.tries_four_first() {
+            stages.push(self.listed(job, limit, Role::FourSamples, Grid { samples: 4, ..grid })?);
+        }
+        if job.samples > 1 {
+            stages.push(self.listed(job, limit, Role::AllSamples, Grid { samples: job.samples, ..grid })?);
         }
         Ok(stages)
     }
 
-    fn listed(&mut self, job: &Job, role: Role, grid: Grid) -> Result<Stage> {
+    fn listed(&mut self, job: &Job, limit: u32, role: Role, grid: Grid) -> Result<Stage> {
         let (pixels, side) = (job.region.size.as_u64vec2().element_product(), job.samples.isqrt());
         for list in self.lists.iter_mut().filter(|list| list.bytes() < 4 * pixels) {
             *list = self.gpu.buffer("listed pixels", 4 * pixels)?;
         }
         let slots = (pixels * u64::from(job.samples)).min(MOST_RECORDS).next_power_of_two() as u32;
+        let with_distance = job.fractal.colouring.needs_distance();
+        let is_brief = !with_distance && limit < 1 << BRIEF_COUNT_BITS;
+        let scratch = if is_brief { &mut self.brief_scratch } else { &mut self.scratch };
+        scratch.reserve(UVec2::new(RECORDS_WIDTH, slots.div_ceil(RECORDS_WIDTH)))?;
         Ok(Stage {
             role,
             grid: Grid { spacing: 1.0 / side as f32, quadrant_side: side / 2, record_mask: slots - 1, ..grid },
-            records: self.scratch.reserve(UVec2::new(RECORDS_WIDTH, slots.div_ceil(RECORDS_WIDTH)))?.clone(),
-            list: self.lists[usize::from(role == Role::Remaining(1))].clone(),
-            with_distance: job.fractal.colouring.needs_distance(),
+            records: self.scratch.image.clone(),
+            brief_records: self.brief_scratch.image.clone(),
+            is_brief,
+            list: self.lists[role.list_index().unwrap_or_default()].clone(),
+            with_distance,
         })
     }
 }

@@ -7,10 +7,10 @@ use super::stage::Stage;
 use crate::error::Result;
 use crate::gpu::shaders::{FractalPlan, Plan, Ring, State};
 use crate::gpu::shared_constants::{PLAN_COLLECT, PLAN_ISSUE, PLAN_PEEK, PLAN_REPAINT};
-use crate::gpu::{Block, Buffer, Download, Gpu, Groups, Image};
+use crate::gpu::{Block, Buffer, Download, Gpu, Groups};
 
-/// Samples that may be paused at once, which bounds their memory.
-const MOST_PAUSED: u32 = 1 << 19;
+/// For paused samples. Every device's buffers may be this large.
+const MOST_RING_BYTES: u64 = 1 << 27;
 /// In one dispatch, so that its groups can be counted and its invocations divided exactly.
 const MOST_SAMPLES: u32 = 1 << 22;
 
@@ -34,8 +34,8 @@ impl Sweeper {
     pub fn restart(&mut self, kernel: &Kernel, samples: u64) -> Result<()> {
         self.most_samples = MOST_SAMPLES;
         if let Some(bytes) = kernel.paused_bytes() {
-            self.most_samples = samples.min(MOST_PAUSED.into()).next_power_of_two() as u32;
-            // Twice, so that a dispatch never writes where it has still to read.
+            // Twice as many, so that a dispatch never writes where it has still to read.
+            self.most_samples = samples.next_power_of_two().min(1 << (MOST_RING_BYTES / 2 / bytes).ilog2()) as u32;
             let bytes = 2 * u64::from(self.most_samples) * bytes;
             if self.ring.bytes() < bytes {
                 self.ring = self.gpu.buffer("paused samples", bytes)?;
@@ -49,11 +49,17 @@ impl Sweeper {
         self.allowance = samples;
     }
 
-    /// One dispatch of the kernel, which is empty unless stage `index` is the device's present one.
-    pub fn iterate(&mut self, index: u32, stage: &Stage, kernel: &Kernel, costs: &Image) -> Result<()> {
-        let most_invocations = self.most_samples / kernel.lanes;
-        self.plan(Plan { lanes: kernel.lanes, most_invocations, ..plan(PLAN_ISSUE, index, stage) })?;
-        let ring = (&self.ring, &Ring { mask: 2 * most_invocations - 1 });
+    /// One round of the kernel, which is empty unless stage `index` is the device's present one.
+    pub fn iterate(&mut self, index: u32, stage: &Stage, kernel: &Kernel, costs: &Buffer) -> Result<()> {
+        let (lanes, resumes_apart, most_samples) = (kernel.lanes, kernel.resumes_apart().into(), self.most_samples);
+        self.plan(Plan {
+            lanes,
+            resumes_apart,
+            resumed_cost: kernel.resumed_cost,
+            most_samples,
+            ..plan(PLAN_ISSUE, index, stage)
+        })?;
+        let ring = (&self.ring, &Ring { mask: 2 * most_samples - 1 });
         kernel.dispatch(&self.gpu, stage, &self.state, ring, costs)
     }
 

@@ -1,6 +1,6 @@
 //! Finds the tiles of the picture that can show anything, and the distances between which their rays must look.
 
-use glam::{DVec2, UVec2, Vec2, Vec4};
+use glam::{DVec2, DVec3, UVec2, UVec3, Vec2, Vec4};
 
 use super::job::Job;
 use super::tables::Tables;
@@ -15,8 +15,12 @@ const EVERYTHING: Vec2 = Vec2::new(0.0, 1e9);
 /// For each such tile: its column, its row, and the two distances.
 pub fn tiles(job: &Job, texture: &Texture, tables: &Tables) -> Vec<Vec4> {
     let count = job.region.size.map(|side| side.div_ceil(TILE_SIDE));
-    let spans =
-        spans(job, texture, tables, count).unwrap_or_else(|| vec![EVERYTHING; count.element_product() as usize]);
+    let spans = match &tables.skips.shell {
+        _ if job.instruments.plain || job.volume.mode == Mode::Slice => None,
+        Some(shell) => spans_of_shell(job, texture, shell, count),
+        None => Some(spans_of_box(job, texture, count)),
+    };
+    let spans = spans.unwrap_or_else(|| vec![EVERYTHING; count.element_product() as usize]);
     // Along strips of a few rows, so that tiles which follow each other are neighbours.
     let strips = (0..count.y).step_by(STRIP_ROWS as usize);
     let order = strips.flat_map(|top| {
@@ -26,8 +30,24 @@ pub fn tiles(job: &Job, texture: &Texture, tables: &Tables) -> Vec<Vec4> {
     entries.filter(|(_, span)| *span != NOTHING).map(|(tile, span)| Vec4::from((tile, span))).collect()
 }
 
+/// Tests each tile's middle ray against the box, grown by as far as the tile's other rays can stray from that.
+fn spans_of_box(job: &Job, texture: &Texture, count: UVec2) -> Vec<Vec2> {
+    let (rays, from_space, tile_pixels) = (job.volume.rays(), texture.from_space, f64::from(TILE_SIDE));
+    let farthest = if rays.parallel { 1.0 } else { rays.eye.length() + job.volume.scan.volume.radius() };
+    let stray = 1.5 * tile_pixels / f64::from(job.size.y) * rays.scale * farthest;
+    let margin = 0.5 + stray * DVec3::from([0, 1, 2].map(|axis| from_space.matrix3.row(axis).length()));
+    let span = |tile: UVec2| {
+        let (start, heading) =
+            rays.through(job.region.origin.as_dvec2() + (tile.as_dvec2() + 0.5) * tile_pixels, job.size);
+        let (start, direction) = (from_space.transform_point3(start), from_space.transform_vector3(heading));
+        let [a, b] = [-margin, texture.dims.as_dvec3() - 1.0 + margin].map(|faces| (faces - start) / direction);
+        if a.min(b).max_element() > a.max(b).min_element() { NOTHING } else { EVERYTHING }
+    };
+    (0..count.y).flat_map(|y| (0..count.x).map(move |x| UVec2::new(x, y))).map(span).collect()
+}
+
 /// Projects a sphere round each block on the surface of what is visible. `None` if the camera is too close for that.
-fn spans(job: &Job, texture: &Texture, tables: &Tables, count: UVec2) -> Option<Vec<Vec2>> {
+fn spans_of_shell(job: &Job, texture: &Texture, shell: &[UVec3], count: UVec2) -> Option<Vec<Vec2>> {
     let (rays, radius) = (job.volume.rays(), job.volume.scan.volume.radius());
     let (to_space, side) = (texture.from_space.inverse(), f64::from(texture.blocks.side));
     let corners = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|xy| DVec2::from(xy).extend(1.0));
@@ -36,16 +56,13 @@ fn spans(job: &Job, texture: &Texture, tables: &Tables, count: UVec2) -> Option<
         .map(|corner| to_space.transform_vector3(corner * (side / 2.0 + 0.5)).length())
         .into_iter()
         .fold(0.0, f64::max);
-    if job.instruments.plain
-        || job.volume.mode == Mode::Slice
-        || -rays.eye.dot(rays.forward) < 1.2 * radius + 4.0 * reach
-    {
+    if -rays.eye.dot(rays.forward) < 1.2 * radius + 4.0 * reach {
         return None;
     }
     let (tile_pixels, last) = (f64::from(TILE_SIDE), count.as_ivec2() - 1);
     let tiles_per_unit = f64::from(job.size.y) / 2.0 / rays.scale / tile_pixels;
     let mut spans = vec![NOTHING; count.element_product() as usize];
-    for block in &tables.shell {
+    for block in shell {
         let centre = to_space.transform_point3((block.as_dvec3() + 0.5) * side);
         let depth = rays.depth(centre);
         let distance = if rays.parallel { depth } else { centre.distance(rays.eye) };

@@ -8,7 +8,7 @@ use super::tables::Tables;
 use super::texture::Texture;
 use crate::gpu::shaders::{Band, March, VolumeMarch};
 use crate::gpu::shared_constants::*;
-use crate::gpu::{DeviceKind, Filter, Gpu, Image};
+use crate::gpu::{Buffer, DeviceKind, Filter, Gpu, Image};
 use crate::render::frame::Purpose;
 use crate::scene::{Mode, Palette};
 
@@ -40,7 +40,7 @@ impl Marcher {
         let asked_step = scene.step * volume.spacing().min_element() / radius;
         let step = asked_step.max(2.0 / MOST_STEPS);
         let ends = scene.crop.map(|fractions| vector(fractions * texture.dims.as_dvec3() - 0.5));
-        let side = f64::from(texture.blocks.side);
+        let side = f64::from(tables.skips.side);
 
         let clip = scene.clip.map_or(DVec4::W, |plane| {
             let (normal, to_space) = (DVec3::from_slice(&plane).normalize(), from_space.inverse());
@@ -51,7 +51,7 @@ impl Marcher {
         let (black, white) = if volume.inverted { (high, low) } else { (low, high) };
         let span = Some(white - black).filter(|span| span.abs() > 1e-20).unwrap_or(1e-20);
         let [least, most] = scene.scan.range.map(|end| units.texel(end));
-        let ranks = 255.0 / (most - least).max(1e-20);
+        let ranks = HIGHEST_RANK as f32 / (most - least).max(1e-20);
         let entries = units.scale / tables.lookup_scale.1;
         let parameters = March {
             start: point(start),
@@ -82,6 +82,13 @@ impl Marcher {
             block_side: side as f32,
             gradient_scale: (units.scale / radius / tables.longest_gradient).min(1e20) as f32,
             level: units.texel(scene.level),
+            hidden_rank: tables.skips.hidden_rank,
+            // One level of the window, which eight bits cannot show. Numbers and floats stay exact.
+            slack: if matches!(job.purpose, Purpose::Picture | Purpose::Screen) {
+                span.abs() / 255.0 * ranks
+            } else {
+                0.0
+            },
             shadow_rays: (16 / job.samples).max(2),
         };
         let lengthened =
@@ -103,9 +110,8 @@ impl Marcher {
     pub fn pass<'a>(
         &'a self,
         Loaded { texture, tables }: &'a Loaded,
-        canvas: &'a Image,
-        tiles: &'a Image,
-        costs: &'a Image,
+        [canvas, tiles, scouts]: [&'a Image; 3],
+        costs: &'a Buffer,
         band: &'a Band,
     ) -> VolumeMarch<'a> {
         let (job, scene, mode) = (&self.job, &self.job.volume, self.job.volume.mode);
@@ -114,6 +120,7 @@ impl Marcher {
             packed: texture.is_packed(),
             by_hand: texture.by_hand && !job.is_nearest(),
             nearest: job.is_nearest(),
+            ceilings: tables.skips.has_ceilings(),
             gaps: scene.scan.has_gaps,
             skip: !job.instruments.plain && mode != Mode::Average,
             lit: mode == Mode::Iso || (mode == Mode::Dvr && scene.transfer.shade),
@@ -127,10 +134,11 @@ impl Marcher {
                 if texture.by_hand || job.is_nearest() { Filter::Nearest } else { Filter::Linear },
             ),
             cells: &texture.cells,
-            skips: (&tables.skips, Filter::Nearest),
+            skips: &tables.skips.image,
             lookup: &tables.lookup,
             gradient_lookup: (&tables.gradient_lookup, Filter::Nearest),
             tiles: (tiles, Filter::Nearest),
+            scouts: (scouts, Filter::Nearest),
             canvas,
             costs,
             band,

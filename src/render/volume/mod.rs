@@ -8,6 +8,7 @@ mod march;
 mod passes;
 mod pipeline;
 mod resident;
+mod skips;
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -9,24 +9,35 @@ use super::resident::Loaded;
 use super::texture::EMPTY;
 use crate::error::Result;
 use crate::gpu::shaders::Band;
-use crate::gpu::shared_constants::TILE_LIST_WIDTH;
-use crate::gpu::{Format, Gpu, Image};
+use crate::gpu::shared_constants::{SCOUT_SPACING, TILE_LIST_WIDTH};
+use crate::gpu::{Buffer, Format, Gpu, Image, tiles_over};
 use crate::render::frame::Purpose;
 use crate::render::plane::Plane;
+use crate::scene::Mode;
 
-const MOST_GROUPS: u32 = 65_535;
+/// In one dispatch.
+const MOST_TILES: u32 = 1 << 20;
+/// Neighbours, which share voxels, and so go to the same thread of a software driver.
+const RUN_TILES: u32 = 32;
 
 /// What passes draw with. It outlives them.
 pub struct Sheet {
     pub canvas: Plane,
     tiles: Plane,
+    scouts: Plane,
 }
 
 impl Sheet {
     pub fn new(gpu: &Gpu, name: &'static str) -> Result<Self> {
         let canvas = Plane::canvas(gpu, name)?;
         gpu.clear(&canvas.image, [0.0; 4])?;
-        Ok(Self { canvas, tiles: Plane::new(gpu, "tiles", Format::Rgba32Float)? })
+        let [tiles, scouts] = ["tiles", "scouts"].map(|name| Plane::new(gpu, name, Format::Rgba32Float));
+        Ok(Self { canvas, tiles: tiles?, scouts: scouts? })
+    }
+
+    /// For the tiles that show nothing.
+    pub fn clear(&mut self, gpu: &Gpu, job: &Job) -> Result<()> {
+        gpu.clear(self.canvas.resize(job.region.size)?, [if job.purpose == Purpose::Numbers { EMPTY } else { 0.0 }; 4])
     }
 }
 
@@ -34,28 +45,39 @@ pub struct Passes {
     pub marcher: Marcher,
     pub canvas: Image,
     tiles: Image,
+    scouts: Image,
     /// That can show anything.
     pub tile_count: u32,
     corner: Vec2,
     samples: u32,
+    /// Whether a projection's scouts are still to be sent, before the first pass.
+    is_scouting: bool,
     pub pass: u32,
     tile: u32,
 }
 
 impl Passes {
-    /// Lists the tiles that can show anything, and clears the canvas for the rest.
+    /// On a sheet that has been cleared for this job. It lists the tiles that can show anything.
     pub fn start(gpu: &Gpu, job: &Job, loaded: &Loaded, sheet: &mut Sheet) -> Result<Self> {
         let mut list = coverage::tiles(job, &loaded.texture, &loaded.tables);
         let tile_count = list.len() as u32;
         let tiles = sheet.tiles.reserve(UVec2::new(TILE_LIST_WIDTH, tile_count.div_ceil(TILE_LIST_WIDTH)))?.clone();
         list.resize(tiles.size().element_product() as usize, Vec4::ZERO);
         gpu.upload(&tiles, &list)?;
-        let canvas = sheet.canvas.resize(job.region.size)?.clone();
-        gpu.clear(&canvas, [if job.purpose == Purpose::Numbers { EMPTY } else { 0.0 }; 4])?;
-        let (marcher, samples) = (Marcher::new(job, &loaded.texture, &loaded.tables), job.samples);
-        let corner = job.region.origin.as_vec2() - job.size.as_vec2() / 2.0;
-        let pass = if tile_count == 0 { samples } else { 0 };
-        Ok(Self { marcher, canvas, tiles, tile_count, corner, samples, pass, tile: 0 })
+        let is_scouting = matches!(job.volume.mode, Mode::Mip | Mode::Minip) && !job.instruments.plain;
+        let scouts = if is_scouting { job.region.size.map(|side| side.div_ceil(SCOUT_SPACING)) } else { UVec2::ONE };
+        Ok(Self {
+            marcher: Marcher::new(job, &loaded.texture, &loaded.tables),
+            canvas: sheet.canvas.image.clone(),
+            tiles,
+            scouts: sheet.scouts.resize(scouts)?.clone(),
+            tile_count,
+            corner: job.region.origin.as_vec2() - job.size.as_vec2() / 2.0,
+            samples: job.samples,
+            is_scouting,
+            pass: if tile_count == 0 { job.samples } else { 0 },
+            tile: 0,
+        })
     }
 
     /// Whether all its work has been recorded.
@@ -64,29 +86,52 @@ impl Passes {
     }
 
     pub fn fraction(&self) -> f32 {
-        (self.pass as f32 + self.tile as f32 / self.tile_count.max(1) as f32) / self.samples as f32
+        let tile = if self.is_scouting { 0 } else { self.tile };
+        (self.pass as f32 + tile as f32 / self.tile_count.max(1) as f32) / self.samples as f32
     }
 
     /// Records the marching of up to `allowance` tiles, and returns how many those were.
-    pub fn record(&mut self, gpu: &Gpu, loaded: &Loaded, costs: &Image, allowance: u32) -> Result<u32> {
+    pub fn record(&mut self, gpu: &Gpu, loaded: &Loaded, costs: &Buffer, allowance: u32) -> Result<u32> {
         let mut left = allowance;
         while left > 0 && !self.is_recorded() {
-            let (pass, count) = (self.pass, left.min(self.tile_count - self.tile).min(MOST_GROUPS));
-            let band = &Band {
-                corner: self.corner + sample_position(pass, self.samples),
-                first_tile: self.tile,
-                weight: 1.0 / (pass + 1) as f32,
-                phase: (pass as f32 * 0.618_034).fract(),
-                pass,
-            };
-            let march = self.marcher.pass(loaded, &self.canvas, &self.tiles, costs, band);
-            // Not interleaved: a software driver's thread then takes neighbouring tiles, which share voxels.
-            gpu.dispatch("volume march", &march, UVec3::new(count, 1, 1))?;
+            let tiles =
+                if self.is_scouting { tiles_over(self.scouts.size()).element_product() } else { self.tile_count };
+            let count = left.min(tiles - self.tile).min(MOST_TILES);
+            self.march(gpu, loaded, costs, count)?;
             left -= count;
-            self.tile = (self.tile + count) % self.tile_count;
-            self.pass += u32::from(self.tile == 0);
+            self.tile = (self.tile + count) % tiles;
+            if self.tile == 0 && !std::mem::take(&mut self.is_scouting) {
+                self.pass += 1;
+            }
         }
         Ok(allowance - left)
+    }
+
+    fn march(&self, gpu: &Gpu, loaded: &Loaded, costs: &Buffer, count: u32) -> Result<()> {
+        let mut band = Band {
+            corner: self.corner + sample_position(self.pass, self.samples),
+            first_tile: self.tile,
+            end_tile: self.tile + count,
+            width: self.canvas.size().x,
+            scout_columns: 0,
+            weight: 1.0 / (self.pass + 1) as f32,
+            phase: (self.pass as f32 * 0.618_034).fract(),
+            pass: self.pass,
+        };
+        let (label, images) = if self.is_scouting {
+            band.corner = self.corner + SCOUT_SPACING as f32 / 2.0;
+            band.scout_columns = tiles_over(self.scouts.size()).x;
+            // Scouts read no guesses, so any other image serves for those.
+            ("volume scout", [&self.scouts, &self.tiles, &self.tiles])
+        } else {
+            ("volume march", [&self.canvas, &self.tiles, &self.scouts])
+        };
+        let run = RUN_TILES.min(count.div_ceil(8));
+        gpu.dispatch(
+            label,
+            &self.marcher.pass(loaded, images, costs, &band),
+            UVec3::new(run, count.div_ceil(2 * run), 2),
+        )
     }
 }
 

@@ -8,7 +8,7 @@ use super::passes::{Passes, Sheet};
 use super::resident::Resident;
 use super::texture::EMPTY;
 use crate::error::{Error, Result};
-use crate::gpu::{Gpu, Image};
+use crate::gpu::{Buffer, Gpu, Image};
 use crate::render::drawn::Source;
 use crate::render::feed::Feed;
 use crate::render::frame::{Frame, Instruments, Purpose, Status, no_frame};
@@ -67,9 +67,9 @@ impl VolumePipeline {
         self.resident.request(&self.gpu, &volume.scan)
     }
 
-    pub fn advance(&mut self, costs: &Image, budget: Duration, deadline: Instant) -> Result<Status> {
+    pub fn advance(&mut self, costs: &Buffer, budget: Duration, deadline: Instant) -> Result<Status> {
         let job = self.job.clone().ok_or_else(no_frame)?;
-        let Some(loaded) = self.resident.get(&self.gpu, &job, budget)? else {
+        let Some(loaded) = self.resident.get(&self.gpu, budget)? else {
             return Ok(Status { stage: "uploading", fraction: self.resident.fraction(), ..Status::default() });
         };
         let warning = loaded.texture.warning.clone();
@@ -100,7 +100,11 @@ impl VolumePipeline {
     }
 
     fn start(&mut self, job: Job, sheet: usize) -> Result<()> {
-        let (_span, loaded) = (trace::span("list tiles"), self.resident.loaded.as_ref().ok_or_else(no_frame)?);
+        // The device clears while the host works out what to draw.
+        self.sheets[sheet].clear(&self.gpu, &job)?;
+        self.gpu.submit()?;
+        let (_span, loaded) = (trace::span("list tiles"), self.resident.loaded.as_mut().ok_or_else(no_frame)?);
+        loaded.tables.update(&self.gpu, &loaded.texture, &job.volume, &job.palette)?;
         let passes = Passes::start(&self.gpu, &job, loaded, &mut self.sheets[sheet])?;
         self.tiles_per_pixel = f64::from(passes.tile_count) / f64::from(job.region.size.element_product());
         self.pictures.push(Picture { job, passes, is_preview: sheet == 0 });
@@ -108,7 +112,7 @@ impl VolumePipeline {
     }
 
     /// Submits slices of the latest picture as room comes. Returns whether those were its last.
-    fn feed_until(&mut self, costs: &Image, tempo: Tempo, deadline: Option<Instant>) -> Result<bool> {
+    fn feed_until(&mut self, costs: &Buffer, tempo: Tempo, deadline: Option<Instant>) -> Result<bool> {
         loop {
             let passes = &mut self.pictures.last_mut().ok_or_else(no_frame)?.passes;
             if passes.is_recorded() {

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::job::Job;
 use super::tables::Tables;
 use super::texture::Texture;
 use crate::error::Result;
@@ -34,17 +33,15 @@ impl Resident {
         Ok(())
     }
 
-    /// The scan with its tables for this job, or `None` if it is still on its way after `patience`.
-    pub fn get(&mut self, gpu: &Gpu, job: &Job, patience: Duration) -> Result<Option<&Loaded>> {
+    /// The scan, or `None` if it is still on its way after `patience`.
+    pub fn get(&mut self, gpu: &Gpu, patience: Duration) -> Result<Option<&Loaded>> {
         if let Some(uploaded) = self.upload.as_ref().and_then(|(_, task)| task.wait(patience)) {
             // After a failure, the next request tries again and so tells the cause again.
             self.upload = None;
             let texture = uploaded?;
-            self.loaded = Some(Loaded { tables: Tables::new(gpu, &texture)?, texture });
+            self.loaded = Some(Loaded { tables: Tables::new(gpu)?, texture });
         }
-        let Some(loaded) = &mut self.loaded else { return Ok(None) };
-        loaded.tables.update(gpu, &loaded.texture, &job.volume, &job.palette)?;
-        Ok(Some(loaded))
+        Ok(self.loaded.as_ref())
     }
 
     /// Of the upload.

@@ -1,7 +1,8 @@
-//! What follows from the transfer function or the window: a lookup table, and the blocks that rays may skip.
+//! What follows from the transfer function or the window: a lookup table, and what rays may skip.
 
-use glam::{DVec4, UVec3, Vec3, Vec4};
+use glam::{DVec4, Vec3, Vec4};
 
+use super::skips::Skips;
 use super::texture::Texture;
 use crate::error::Result;
 use crate::gpu::shared_constants::{GRADIENT_ENTRIES, LOOKUP_ENTRIES};
@@ -30,28 +31,22 @@ pub struct Tables {
     pub lookup: Image,
     /// Factors on the opacity, by the gradient's length.
     pub gradient_lookup: Image,
-    /// `Blocks::clearances`, or for `mip` and `minip` their ceilings.
-    pub skips: Image,
-    skips_mode: Option<Mode>,
+    pub skips: Skips,
     /// The values at entry 0 of `lookup`, and from one entry to the next.
     pub lookup_scale: (f64, f64),
     /// The gradient's length at the last entry of `gradient_lookup`.
     pub longest_gradient: f64,
-    /// The blocks that enclose all that is visible.
-    pub shell: Vec<UVec3>,
 }
 
 impl Tables {
-    pub fn new(gpu: &Gpu, texture: &Texture) -> Result<Self> {
+    pub fn new(gpu: &Gpu) -> Result<Self> {
         Ok(Self {
             key: None,
             lookup: gpu.image("transfer table", Shape::Line(LOOKUP_ENTRIES), Format::Rgba32Float)?,
             gradient_lookup: gpu.image("gradient opacity", Shape::Line(GRADIENT_ENTRIES), Format::R32Float)?,
-            skips: gpu.image("skippable blocks", Shape::Volume(texture.blocks.dims), Format::R32Uint)?,
-            skips_mode: None,
+            skips: Skips::new(gpu)?,
             lookup_scale: (0.0, 1.0),
             longest_gradient: 1.0,
-            shell: Vec::new(),
         })
     }
 
@@ -66,33 +61,25 @@ impl Tables {
         if self.key == key {
             return Ok(());
         }
-        let (blocks, inverted) = (&texture.blocks, scene.scan.volume.inverted);
+        let inverted = scene.scan.volume.inverted;
         let lookup = if mode == Mode::Dvr { self.integrals(gpu, scene, palette)? } else { ramp(palette) };
         gpu.upload(&self.lookup, &lookup)?;
         let entry = |value: f32| {
             ((f64::from(value) - self.lookup_scale.0) / self.lookup_scale.1).clamp(0.0, f64::from(LOOKUP_ENTRIES - 1))
                 as usize
         };
-        let clearances = match mode {
-            // The shader rounds to every second entry.
-            Mode::Dvr => blocks.clearances(|low, high| {
-                lookup[(entry(high) + 2).min(lookup.len() - 1)].w > lookup[entry(low).saturating_sub(2)].w
-            }),
-            Mode::Iso => blocks.clearances(|_, high| high >= level),
-            Mode::Xray => blocks.clearances(|low, high| if inverted { low < window[1] } else { high > window[0] }),
-            Mode::Mip | Mode::Minip | Mode::Average | Mode::Slice => Vec::new(),
+        // The shader rounds to every second entry.
+        let is_opaque_between = |low: f32, high: f32| {
+            lookup[(entry(high) + 2).min(lookup.len() - 1)].w > lookup[entry(low).saturating_sub(2)].w
         };
-        self.shell = blocks.shell(&clearances);
-        if !clearances.is_empty() {
-            gpu.upload(&self.skips, &clearances.into_iter().map(u32::from).collect::<Vec<_>>())?;
-            self.skips_mode = Some(mode);
-        } else if matches!(mode, Mode::Mip | Mode::Minip) && self.skips_mode.replace(mode) != Some(mode) {
-            let [least, most] = scene.scan.range;
-            let lead = |low: f32, high: f32| if mode == Mode::Mip { high - least } else { most - low };
-            gpu.upload(
-                &self.skips,
-                &blocks.ceilings(|low, high| (lead(low, high) / (most - least) * 255.0).ceil() as u8),
-            )?;
+        match mode {
+            Mode::Dvr => self.skips.hide(gpu, texture, is_opaque_between)?,
+            Mode::Iso => self.skips.hide(gpu, texture, |_, high| high >= level)?,
+            Mode::Xray => {
+                self.skips.hide(gpu, texture, |low, high| if inverted { low < window[1] } else { high > window[0] })?
+            }
+            Mode::Mip | Mode::Minip => self.skips.rank(gpu, texture, mode == Mode::Minip)?,
+            Mode::Average | Mode::Slice => self.skips.shell = None,
         }
         self.key = key;
         Ok(())
