@@ -52,3 +52,14 @@ fn ffprobe_accepts_each_kind_of_video() {
     }
     desk.fails(&format!("PATH= '{PROGRAM}' animate -o b.mp4"), 1, "needs ffmpeg");
 }
+
+#[test]
+fn a_film_hardly_lets_the_queue_run_dry() {
+    for (simulate, scene) in [("", "phantom"), ("discrete", "phantom"), ("", "seahorse")] {
+        let said = Desk::new().run(&format!(
+            "DEEPGLASS_SIMULATE={simulate} deepglass animate {scene} --size 160x120 --frames 24 --timings -o frames/ 2>&1"
+        ));
+        let (_, figures) = said.split_once("The queue was empty before ").unwrap();
+        assert!(figures.split(' ').next().unwrap().parse::<u32>().unwrap() <= 30, "{said}");
+    }
+}

@@ -26,7 +26,7 @@ fn mistakes_and_limits_are_refused_and_harm_no_file() {
     desk.fails("deepglass render -o missing/a.png", 1, "cannot be written");
     desk.fails("deepglass", 1, "no display");
     desk.fails("VK_ICD_FILENAMES=none.json deepglass render -o a.png", 1, "Vulkan driver");
-    desk.fails("DEEPGLASS_SIMULATE=device-lost@9 deepglass render -o a.png", 1, "device was lost");
+    desk.fails("DEEPGLASS_SIMULATE=device-lost@1 deepglass render -o a.png", 1, "device was lost");
     desk.fails("DEEPGLASS_SIMULATE=out-of-memory@9 deepglass render -o a.png", 1, "out of memory");
     desk.fails(
         "trap '' XFSZ; ulimit -f 8; MESA_SHADER_CACHE_DISABLE=true deepglass render --samples 1 -o a.png",
@@ -59,5 +59,15 @@ fn reports_have_their_keys_and_old_ones_compare() {
     let saved: Value = serde_json::from_str(include_str!("../fixtures/v1/bench.json")).unwrap();
     assert!(saved.as_object().unwrap().keys().all(|key| report.get(key).is_some()));
     assert_eq!(report["changes"][0]["old_frame_ms"], saved["frame_ms"]);
+    assert!(report["device_busy"].as_f64().is_some_and(|share| share > 0.0 && share <= 1.0));
     assert!(report["executed_iterations"].as_u64() < report["full_iterations"].as_u64());
+}
+
+#[test]
+fn a_damaged_or_unwritable_pipeline_cache_is_ignored() {
+    let (desk, render) = (Desk::new(), "deepglass render --size 32x24 -o");
+    desk.run(&format!("DEEPGLASS_CACHE=cache {render} a.png && cp -r cache whole"));
+    assert_eq!(desk.names_in("cache").len(), 1);
+    desk.run(&format!("truncate -s 20 cache/* && DEEPGLASS_CACHE=cache {render} b.png && diff -r cache whole"));
+    desk.run(&format!("DEEPGLASS_CACHE=a.png/cache {render} c.png && cmp a.png b.png && cmp a.png c.png"));
 }

@@ -30,6 +30,7 @@ impl Desk {
         let path = format!("{}:{}", Path::new(PROGRAM).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut command = Command::new("bash");
         command.args(["-c", line]).current_dir(self.0.path()).env("PATH", path).env("ROOT", env!("CARGO_MANIFEST_DIR"));
+        command.env("DEEPGLASS_CACHE", env!("CARGO_TARGET_TMPDIR"));
         command.env("DEEPGLASS_VALIDATE", "1").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
         command
     }

@@ -100,7 +100,7 @@ fn every_layout_gives_the_same_picture() {
     use crate::formats::{Settings, open};
     use crate::render::Renderer;
 
-    let mut renderer = Renderer::new(&crate::gpu::Gpu::for_test(""));
+    let mut renderer = Renderer::new(&crate::gpu::Gpu::for_test("")).unwrap();
     let settings: Settings =
         toml::from_str("size = '48x48'\nsamples = 1\n[volume]\nmode = 'mip'\nazimuth = 35.0\nelevation = 20.0")
             .unwrap();
@@ -120,9 +120,9 @@ fn every_layout_gives_the_same_picture() {
             folder.0.path().join("series"),
         ] {
             let scene = open(&path, &settings, &Progress::default()).unwrap().scene;
-            pictures.push(crate::output::draw_colours(&mut renderer, &scene, &mut |_, _| Ok(())).unwrap());
+            pictures.push(crate::output::draw_rgb8(&mut renderer, &scene).unwrap().into_flattened());
         }
     }
-    assert!(pictures[0].iter().any(|colour| colour.x > 0.5));
-    assert!(pictures.iter().all(|picture| picture.iter().zip(&pictures[0]).all(|(a, b)| a.abs_diff_eq(*b, 2e-3))));
+    assert!(pictures[0].iter().any(|&level| level > 190));
+    assert!(pictures.iter().all(|picture| picture.iter().zip(&pictures[0]).all(|(a, b)| a.abs_diff(*b) <= 1)));
 }

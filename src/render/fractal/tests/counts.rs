@@ -127,3 +127,35 @@ fn the_tuned_kernel_matches_the_plain_one() {
         assert!(tuned.1 == plain.1, "limit {limit}");
     }
 }
+
+#[test]
+fn whole_periods_are_right_around_a_minibrot() {
+    // The nucleus of period 40 that is nearest to -2. Its minibrot is 4e-47 times the size of the set.
+    let (nucleus, mut devices) = ("-1.99999999999999999999998775408187877626974572395292894510228,0", Devices::all());
+    for zoom in ["1e30", "1e44", "3e46"] {
+        devices.agree_with_the_oracle(&mandelbrot(nucleus, zoom, 20_000), 60);
+    }
+    let scene = scene(&mandelbrot(nucleus, "3e46", 1_000_000), SIZE, 1);
+    let frame = Frame { scene: &scene, region: Region::whole(&scene), purpose: Purpose::Numbers };
+    for (renderer, _) in &mut devices.0 {
+        let work = renderer.count_work(frame).unwrap();
+        assert!(work.skipped > 10 * work.executed && work.executed < 4500 * 2000, "{work:?}");
+    }
+}
+
+#[test]
+fn the_automatic_limit_ends_at_cusps_and_necks_and_says_so() {
+    let mut renderer = renderer("");
+    let mut status = |centre, zoom| {
+        let fractal = FractalScene { iterations: None, ..mandelbrot(centre, zoom, 1) };
+        draw(&mut renderer, &scene(&fractal, uvec2(16, 9), 1), Purpose::Numbers)
+    };
+    for (centre, zoom) in [("0.25,0", "1e20"), ("-0.75,0", "1e500"), ("-1.75,0", "1e10")] {
+        let Status { warning, iterations, .. } = status(centre, zoom);
+        assert!(warning.is_some_and(|text| text.contains("cut short")), "{centre}");
+        assert!(iterations.unwrap() <= 1 << 22, "{centre}: {iterations:?}");
+    }
+    for (centre, zoom) in [("0.25,0", "10"), ("0,1", "1e500"), (SPIRAL, "1e20"), ("-0.12,0.75", "1e40")] {
+        assert_eq!(status(centre, zoom).warning, None, "{centre}");
+    }
+}
