@@ -1,5 +1,5 @@
 #version 450
-// For a window whose blit does not encode.
+// Copies a canvas into the window's picture as sRGB, for a window whose blit does not encode.
 
 #include "include/srgb.glsl"
 #define FORMAT rgba8

@@ -1,5 +1,5 @@
 #version 450
-// For a window whose blit encodes.
+// Copies a canvas into the window's picture in linear light, for a window whose blit encodes.
 
 #define FORMAT rgba16f
 #define ENCODE(colour) (colour)

@@ -1,6 +1,6 @@
 #version 450
 #pragma also_f64
-// Nothing but multiply-adds, in enough independent chains to hide their latency: the device's own arithmetic limit.
+// Measures the device's own arithmetic limit: only multiply-adds, in enough independent chains to hide their latency.
 
 #extension GL_EXT_control_flow_attributes : require
 

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
-use super::report::{Case, FORMAT_VERSION};
+use super::report::{Case, Change, FORMAT_VERSION};
 use crate::error::{Error, InFile, Result};
 use crate::text;
 
@@ -19,17 +19,6 @@ pub struct Saved {
     samples: u32,
     frame_ms: f64,
     frame_spread_ms: f64,
-}
-
-#[derive(Debug, PartialEq, Serialize)]
-pub struct Change {
-    pub name: String,
-    pub old_frame_ms: f64,
-    pub frame_ms: f64,
-    /// New over old, less one: negative is faster.
-    pub change: f64,
-    pub noise: f64,
-    pub exceeds_noise: bool,
 }
 
 /// The device and the cases of a saved report.

@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::compare::Change;
 use crate::gpu::DeviceKind;
 
 pub const FORMAT_VERSION: u32 = 1;
@@ -99,4 +98,15 @@ impl Report {
     pub fn all_cases(&self) -> impl Iterator<Item = &Case> {
         self.single.iter().chain(&self.cases)
     }
+}
+
+#[derive(Debug, PartialEq, Serialize)]
+pub struct Change {
+    pub name: String,
+    pub old_frame_ms: f64,
+    pub frame_ms: f64,
+    /// New over old, less one: negative is faster.
+    pub change: f64,
+    pub noise: f64,
+    pub exceeds_noise: bool,
 }

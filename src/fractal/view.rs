@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use glam::{DAffine2, DMat2, DVec2, UVec2, dvec2};
 
-use super::decimal::{Point, Written};
+use super::decimal::{Decimal, Point, Written};
 use super::wide::Wide;
 use crate::text::excerpt;
 
@@ -98,7 +98,7 @@ impl fmt::Display for Zoom {
             .precision()
             .map_or_else(|| self.mantissa.to_string(), |places| format!("{:.places$}", self.mantissa));
         let scientific = format!("{mantissa}e{}", self.exponent);
-        match scientific.parse::<super::Decimal>() {
+        match scientific.parse::<Decimal>() {
             Ok(plain) if self.exponent < 6 => write!(formatter, "{plain}"),
             _ => write!(formatter, "{scientific}"),
         }
