@@ -61,6 +61,9 @@ fn text_in(path: &Path) -> Result<String> {
     }
     let mut start = Vec::new();
     File::open(path).and_then(|file| file.take(512).read_to_end(&mut start)).in_file(path)?;
+    if let Some(cause) = scans::foreign_format(&start) {
+        return Err(Error::file(path, format!("{cause}. For raw voxels, give --raw-size and --raw-type")));
+    }
     let carried = match start[..] {
         [] => return Err(Error::file(path, "it is empty")),
         [0x89, b'P', b'N', b'G', ..] => png_text(path, &[SCENE_KEY, "Comment"])?,

@@ -70,6 +70,11 @@ impl Tally {
         }
     }
 
+    /// Of each value taken `times` times.
+    pub fn repeated(self, times: u64) -> Self {
+        Self { sum: self.sum * times as f64, count: self.count * times, ..self }
+    }
+
     pub fn rescaled(self, slope: f64, intercept: f64) -> Self {
         if self.count == 0 {
             return self;

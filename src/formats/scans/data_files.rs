@@ -3,11 +3,14 @@
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use super::files::{in_part, open, sibling};
+use super::files::{in_part, name_of, open, sibling, stays_inside};
 use super::request::{MAX_SIDE, Outcome, Request};
-use super::stream::{DEFLATE_MAX_RATIO, Description, Layout, require_bytes};
+use super::sources::{DEFLATE_MAX_RATIO, numbers};
+use super::stream::{Description, Layout, require_bytes};
 use crate::text::excerpt;
 use crate::volume::{Info, SampleType, Volume};
+
+const VOXEL_ENDINGS: &str = "raw zraw img vol bin dat rec ascii nrrd mha nii npy mrc dcm ima tif tiff";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Encoding {
@@ -46,9 +49,28 @@ pub fn named_files(header: &Path, value: &str, following: impl Iterator<Item = S
     };
     let find = |name: &String| {
         let path = sibling(header, name);
+        if !stays_inside(name) && !is_beside(header, &path) && !is_named_as_voxels(&path) {
+            let name = excerpt(name);
+            return Err(
+                format!("its data file {name} is outside its folder, and is not named as voxels are (.raw)").into()
+            );
+        }
         if path.is_file() { Ok(path) } else { Err(format!("its data file {} is missing", excerpt(name)).into()) }
     };
     names.iter().map(find).collect()
+}
+
+fn is_beside(header: &Path, data: &Path) -> bool {
+    let folder = std::path::absolute(header).and_then(|header| header.with_file_name("").canonicalize());
+    folder.is_ok_and(|folder| data.canonicalize().is_ok_and(|data| data.starts_with(folder)))
+}
+
+/// A header may describe voxels that lie anywhere, but must not make a picture of just any file.
+fn is_named_as_voxels(path: &Path) -> bool {
+    let name = name_of(path).to_lowercase();
+    let ending =
+        name.trim_end_matches(".gz").trim_end_matches(".bz2").rsplit_once('.').map_or("", |(_, ending)| ending);
+    VOXEL_ENDINGS.split(' ').any(|known| known == ending) || ending.parse::<u32>().is_ok()
 }
 
 /// Fills in a C pattern such as `slice%03d.raw`.
@@ -111,7 +133,7 @@ impl DataFiles {
             Encoding::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(file)),
         };
         io::copy(&mut source.by_ref().take(self.skipped_bytes.max(0) as u64), &mut io::sink())?;
-        Ok(if self.encoding == Encoding::Text { Box::new(Numbers(BufReader::new(source).bytes())) } else { source })
+        Ok(if self.encoding == Encoding::Text { Box::new(numbers(BufReader::new(source), share / 4)) } else { source })
     }
 }
 
@@ -138,25 +160,5 @@ impl Read for Shares<'_> {
             }
         }
         Ok(count)
-    }
-}
-
-/// Turns numbers written as text into little-endian floats. It is read four bytes at a time or more.
-struct Numbers<R>(io::Bytes<BufReader<R>>);
-
-impl<R: Read> Read for Numbers<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut word = String::new();
-        for byte in self.0.by_ref() {
-            match byte? {
-                byte if !byte.is_ascii_whitespace() && byte != b',' && word.len() < 400 => word.push(byte.into()),
-                _ if word.is_empty() => {}
-                _ => break,
-            }
-        }
-        let (false, Some(target)) = (word.is_empty(), buffer.first_chunk_mut()) else { return Ok(0) };
-        let malformed = |_| io::Error::other(format!("its data holds {}, which is not a number", excerpt(&word)));
-        *target = word.parse::<f32>().map_err(malformed)?.to_le_bytes();
-        Ok(target.len())
     }
 }

@@ -2,9 +2,12 @@
 
 use std::fs::{self, File};
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use super::request::{Fault, Outcome};
+use crate::text::excerpt;
+
+const PACKED_ENDINGS: [&str; 3] = [".gz", ".bz2", ""];
 
 /// Opens a regular file. A pipe or a device might never end.
 pub fn open(path: &Path) -> Outcome<(File, u64)> {
@@ -54,4 +57,30 @@ pub fn sibling(header: &Path, name: &str) -> PathBuf {
     let folder = exact.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     let neighbours = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     neighbours.filter(|path| name_of(path).eq_ignore_ascii_case(&name_of(&exact))).min().unwrap_or(exact)
+}
+
+/// The other file of a pair, if `path` ends in `own`, which is in lower case. Either may be packed.
+pub fn partner(path: &Path, own: &str, other: &str) -> Option<PathBuf> {
+    let (name, lower) = (name_of(path), name_of(path).to_ascii_lowercase());
+    let stem = &name[..PACKED_ENDINGS.iter().find_map(|ending| lower.strip_suffix(ending))?.strip_suffix(own)?.len()];
+    PACKED_ENDINGS
+        .iter()
+        .rev()
+        .map(|ending| sibling(path, &format!("{stem}{other}{ending}")))
+        .find(|path| path.is_file())
+}
+
+/// Whether a path that a header gives stays in the header's folder, on every system.
+pub fn stays_inside(name: &str) -> bool {
+    let name = name.replace('\\', "/");
+    Path::new(&name).components().all(|step| matches!(step, Component::Normal(_) | Component::CurDir))
+}
+
+/// A data set owns only what lies in its own folder.
+pub fn require_inside(name: &str) -> Outcome<()> {
+    if stays_inside(name) {
+        Ok(())
+    } else {
+        Err(format!("it names {}, which is outside its folder", excerpt(name)).into())
+    }
 }

@@ -1,4 +1,4 @@
-//! The text headers of NRRD and MetaImage: named fields, perhaps followed by binary data in the same file.
+//! The text headers of NRRD, MetaImage and AFNI: named fields, perhaps followed by binary data in the same file.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -70,16 +70,25 @@ pub fn missing(name: &str) -> String {
     format!("its header has no \"{name}\"")
 }
 
+/// What to tell the user of a unit that [`millimetres_in`] does not know. Some words only say that there is none.
+pub fn unknown_unit(unit: &str) -> Option<String> {
+    let is_none = matches!(unit.trim_matches(['"', ' ']).to_lowercase().as_str(), "" | "pixel" | "pixels" | "px");
+    (!is_none && millimetres_in(unit).is_none())
+        .then(|| format!("its unit {} is not known, so sizes are not true", excerpt(unit)))
+}
+
 /// How many millimetres a unit of length is.
 pub fn millimetres_in(unit: &str) -> Option<f64> {
     Some(match unit.trim_matches('"').to_lowercase().trim_end_matches('s') {
         "m" | "meter" | "metre" => 1e3,
+        "dm" | "decimeter" | "decimetre" => 100.0,
         "inch" | "inche" | "in" => 25.4,
         "cm" | "centimeter" | "centimetre" => 10.0,
         "mm" | "millimeter" | "millimetre" => 1.0,
         "um" | "µm" | "μm" | "\\u00b5m" | "micron" | "micrometer" | "micrometre" => 1e-3,
         "nm" | "nanometer" | "nanometre" => 1e-6,
         "å" | "\\u00c5" | "angstrom" => 1e-7,
+        "pm" | "picometer" | "picometre" => 1e-9,
         _ => return None,
     })
 }

@@ -7,7 +7,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use super::data_files::{DataFiles, Encoding, named_files};
 use super::header::{self, Fields, missing, normalised};
 use super::request::{Outcome, Request};
-use super::stream::{Description, Innermost, Layout};
+use super::stream::{Axis, Description, Layout};
 use crate::text::excerpt;
 use crate::volume::{Info, SampleType, Volume};
 
@@ -75,8 +75,9 @@ fn layout(fields: &Fields, sizes: &[u64]) -> Outcome<Layout> {
     };
     let big_endian = flag(fields, "BinaryDataByteOrderMSB").or(flag(fields, "ElementByteOrderMSB")).unwrap_or(false);
     let channels = fields.number("ElementNumberOfChannels")?.unwrap_or(1);
-    let innermost = if sample == U8 { Innermost::Colours } else { Innermost::Channels };
-    Layout::new(dims, sample, big_endian)?.with_extras(frames, channels, innermost)
+    let inner = (if sample == U8 { Axis::Colours } else { Axis::Channels }, channels);
+    let [x, y, z] = dims.map(|size| (Axis::Space, size));
+    Layout::of_axes(&[inner, x, y, z, (Axis::Frames, frames)], sample, big_endian)
 }
 
 /// The matrix is in LPS whatever `AnatomicalOrientation` says, as ITK reads it.
@@ -88,14 +89,22 @@ fn description(fields: &Fields, axes: usize) -> Outcome<Description> {
     };
     let vector =
         |numbers: &[f64], third: f64| DVec3::new(numbers[0], numbers[1], if axes > 2 { numbers[2] } else { third });
-    let spacing = numbers(&["ElementSpacing", "ElementSize"], axes.min(3))?.map(|numbers| vector(&numbers, numbers[0]));
+    let spacing =
+        numbers(&["ElementSpacing", "ElementSize"], axes.min(3))?.map(|numbers| vector(&numbers, numbers[0].abs()));
+    let origin = numbers(&["Offset", "Position", "Origin"], axes.min(3))?.map(|numbers| vector(&numbers, 0.0));
+    let mut about = Description::bare("MetaImage");
+    for (name, neutral) in [("ElementToIntensityFunctionSlope", 1.0), ("ElementToIntensityFunctionOffset", 0.0)] {
+        if fields.number::<f64>(name)?.is_some_and(|value| value != neutral) {
+            about.notes.push(format!("its {name} is not applied, as it is not by ITK"));
+        }
+    }
     let Some(matrix) = numbers(&["TransformMatrix", "Rotation", "Orientation"], axes * axes)? else {
-        return Ok(Description::bare("MetaImage").with_spacing(spacing));
+        about = about.with_spacing(spacing);
+        about.to_patient.translation = origin.unwrap_or_default();
+        return Ok(about);
     };
     let third = if axes > 2 { vector(&matrix[2 * axes..], 0.0) } else { DVec3::Z };
     let directions = DMat3::from_cols(vector(&matrix, 0.0), vector(&matrix[axes..], 0.0), third);
-    let origin = numbers(&["Offset", "Position", "Origin"], axes.min(3))?.map(|numbers| vector(&numbers, 0.0));
     let matrix = directions * DMat3::from_diagonal(spacing.unwrap_or(DVec3::ONE));
-    let to_patient = Some(DAffine3::from_mat3_translation(matrix, origin.unwrap_or_default()));
-    Ok(Description { to_patient, oriented: true, ..Description::bare("MetaImage") })
+    Ok(about.placed(DAffine3::from_mat3_translation(matrix, origin.unwrap_or_default()), true))
 }

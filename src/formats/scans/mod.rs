@@ -1,27 +1,35 @@
 //! One reader per format. Each yields a [`Volume`], and an [`Info`] on the data as it is stored.
 
+mod afni;
+mod codecs;
 mod data_files;
 mod dicom;
 mod files;
-mod guard;
 mod header;
 mod metaimage;
+mod mgh;
+mod mrc;
 mod nifti;
 mod npy;
 mod nrrd;
+mod record;
 mod request;
 mod samples;
 mod slices;
+mod sources;
 mod stream;
 #[cfg(test)]
 mod tests;
 mod tiff;
+mod vtk;
+mod xml;
+mod zarr;
 
 use std::fs;
 use std::path::Path;
 
+pub use self::codecs::guard::quieten_decoder_panics;
 use self::files::first_bytes;
-pub use self::guard::quieten_decoder_panics;
 use self::request::{Outcome, Request};
 use crate::error::{Error, InFile, Result};
 use crate::progress::Progress;
@@ -49,7 +57,7 @@ fn read_volume(path: &Path, options: &ReadOptions, progress: &Progress) -> Resul
     };
     let checked = reader(path, &Request { options, progress }).and_then(|(mut volume, mut info)| {
         if options.series.is_some() && info.series.is_empty() {
-            return Err("--series is for DICOM, which this is not".into());
+            return Err("--series is for DICOM, OME-TIFF and OME-Zarr, which this is not".into());
         }
         if let Some(spacing) = options.spacing {
             info.respace(&mut volume, spacing);
@@ -67,25 +75,62 @@ fn read_volume(path: &Path, options: &ReadOptions, progress: &Progress) -> Resul
 
 fn identify(path: &Path) -> Option<Reader> {
     let start = first_bytes(path, 4096).ok()?;
-    let text = text::decode(&start);
+    let (text, unzipped) = (text::decode(&start), || sources::unzipped_start(path, 1024));
+    let xml_root = xml::root_of(&text).map(|root| root.name);
     Some(if start.starts_with(npy::MAGIC) {
         npy::read
     } else if dicom::is_dicom(&start) {
         dicom::read
     } else if tiff::is_tiff(&start) {
         tiff::read
+    } else if zarr::is_metadata(path) {
+        zarr::read
+    } else if xml_root.as_deref() == Some("VTKFile") {
+        vtk::image_data::read
+    } else if xml_root.as_deref() == Some("OME") {
+        tiff::read_companion
+    } else if vtk::legacy::is_legacy(&text) {
+        vtk::legacy::read
+    } else if afni::is_header(&text) || afni::header_of(path).is_some() {
+        afni::read
     } else if nrrd::is_nrrd(&text) {
         nrrd::read
     } else if metaimage::is_metaimage(&text) {
         metaimage::read
+    } else if mrc::is_mrc(&unzipped()) {
+        mrc::read
     } else if nifti::header_of(path).is_some() {
         nifti::read
+    } else if mgh::is_mgh(&unzipped()) {
+        mgh::read
     } else {
         return None;
     })
 }
 
+/// Why a file that none of the readers takes is no scene either, if its start tells.
+pub fn foreign_format(start: &[u8]) -> Option<String> {
+    const SIGNATURES: [(&[u8], &str); 6] = [
+        (b"\x89HDF", "HDF5, as Imaris and MINC 2 use"),
+        (b"CDF\x01", "NetCDF, as MINC 1 uses"),
+        (b"ZISRAWFILE", "Zeiss CZI"),
+        (b"\xda\xce\xbe\x0a", "Nikon ND2"),
+        (b"PK\x03\x04", "a ZIP archive"),
+        (b"\x1f\x8b", "packed by gzip, and no NIfTI, MGH or MRC"),
+    ];
+    let text = text::decode(start);
+    let kind = match xml::root_of(&text) {
+        Some(root) => format!("XML of the kind {}", text::excerpt(&root.name)),
+        None if xml::is_xml(&text) => "XML".into(),
+        None => SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature))?.1.into(),
+    };
+    Some(format!("this is {kind}, which is no format that we know"))
+}
+
 fn read_folder(folder: &Path, request: &Request) -> Outcome<(Volume, Info)> {
+    if zarr::is_store(folder) {
+        return zarr::read(folder, request);
+    }
     let files = dicom::files_under(folder)?;
     if files.is_empty() { slices::read(folder, request) } else { dicom::read_files(&files, request) }
 }

@@ -1,18 +1,21 @@
 //! NIfTI-1, NIfTI-2 and their ancestor Analyze 7.5: one file or a pair, gzipped or not, in either byte order.
 
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use flate2::bufread::MultiGzDecoder;
 use glam::{DAffine3, DMat3, DQuat, DVec3, dvec3};
 
-use super::files::{first_bytes, in_part, name_of, open, sibling};
+use super::files::{in_part, partner};
+use super::record::Record;
 use super::request::{Outcome, Request};
-use super::stream::{DEFLATE_MAX_RATIO, Description, Innermost, Layout, require_bytes};
+use super::sources::{unzipped, unzipped_start};
+use super::stream::{Axis, Description, Layout, require_bytes};
 use crate::volume::{Info, SampleType, Volume, are_sound_axes};
 
 const VERSION_1_BYTES: u32 = 348;
 const VERSION_2_BYTES: u32 = 540;
+const RGB: i64 = 128;
+const RGBA: i64 = 2304;
 
 struct Header {
     bytes: Vec<u8>,
@@ -24,23 +27,6 @@ struct Header {
 pub fn header_of(path: &Path) -> Option<PathBuf> {
     let mut candidates = partner(path, ".img", ".hdr").into_iter().chain([path.to_owned()]);
     candidates.find(|candidate| Header::read(candidate).is_some())
-}
-
-/// The other file of a pair.
-fn partner(path: &Path, own: &str, other: &str) -> Option<PathBuf> {
-    let name = name_of(path);
-    let stem = &name[..name.to_ascii_lowercase().trim_end_matches(".gz").strip_suffix(own)?.len()];
-    ["", ".gz"].into_iter().map(|ending| sibling(path, &format!("{stem}{other}{ending}"))).find(|path| path.is_file())
-}
-
-/// The file's content, and the most bytes that it can have.
-fn unzipped(path: &Path) -> Outcome<(Box<dyn Read>, u64)> {
-    let (file, length) = open(path)?;
-    Ok(if first_bytes(path, 3)? == [0x1f, 0x8b, 8] {
-        (Box::new(MultiGzDecoder::new(BufReader::with_capacity(1 << 16, file))), length * DEFLATE_MAX_RATIO)
-    } else {
-        (Box::new(file), length)
-    })
 }
 
 pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
@@ -65,9 +51,7 @@ pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
 
 impl Header {
     fn read(path: &Path) -> Option<Self> {
-        let mut bytes = Vec::new();
-        // What could be read of a damaged file is enough to tell its format.
-        let _ = unzipped(path).ok()?.0.take(VERSION_2_BYTES.into()).read_to_end(&mut bytes);
+        let bytes = unzipped_start(path, VERSION_2_BYTES.into());
         let size = u32::from_le_bytes(*bytes.first_chunk()?);
         let big_endian = size > 0xffff;
         let size = if big_endian { size.swap_bytes() } else { size };
@@ -80,11 +64,7 @@ impl Header {
     }
 
     fn integer(&self, offset: usize, size: usize) -> i64 {
-        let mut bytes = self.bytes[offset..][..size].to_vec();
-        if !self.big_endian {
-            bytes.reverse();
-        }
-        bytes[1..].iter().fold(i64::from(bytes[0] as i8), |high, &byte| high << 8 | i64::from(byte))
+        Record { bytes: &self.bytes, big_endian: self.big_endian }.signed(offset, size)
     }
 
     /// A field that has one offset and size in version 1, and another in version 2.
@@ -110,29 +90,30 @@ impl Header {
             return Err(format!("its header is damaged: it has {} axes", dim(0)).into());
         }
         let size = |axis: usize| if axis as i64 > dim(0) { 1 } else { dim(axis).max(i64::from(axis > 3)) as u64 };
-        let (sample, colours) = match self.field((70, 2), (12, 2)) {
+        let (sample, colours) = match self.data_type() {
             2 => (U8, 1),
             4 => (I16, 1),
             8 => (I32, 1),
             16 => (F32, 1),
             64 => (F64, 1),
-            128 => (U8, 3),
+            RGB => (U8, 3),
             256 => (I8, 1),
             512 => (U16, 1),
             768 => (U32, 1),
             1024 => (I64, 1),
             1280 => (U64, 1),
-            2304 => (U8, 4),
+            RGBA => (U8, 4),
             32 | 1792 | 2048 => return Err("its data type is complex, which cannot be drawn".into()),
             other => return Err(format!("its data type {other} is not supported").into()),
         };
-        let layout = Layout::new([1, 2, 3].map(size), sample, self.big_endian)?;
+        let [x, y, z] = [1, 2, 3].map(|axis| (Axis::Space, size(axis)));
         let components = size(5).saturating_mul(size(6)).saturating_mul(size(7));
-        if colours > 1 {
-            layout.with_extras(size(4).saturating_mul(components), colours, Innermost::Colours)
-        } else {
-            layout.with_extras(size(4), components, Innermost::Nothing)
-        }
+        let outer = (if colours > 1 { Axis::Frames } else { Axis::Channels }, components);
+        Layout::of_axes(&[(Axis::Colours, colours), x, y, z, (Axis::Frames, size(4)), outer], sample, self.big_endian)
+    }
+
+    fn data_type(&self) -> i64 {
+        self.field((70, 2), (12, 2))
     }
 
     fn description(&self) -> Description {
@@ -153,13 +134,12 @@ impl Header {
         let mut about = Description::bare(format).with_spacing(Some(spacing * millimetres));
 
         let (slope, intercept) = (self.real(112, 176, 0), self.real(112, 176, 1));
-        if slope.is_finite() && slope != 0.0 {
+        if slope.is_finite() && slope != 0.0 && !matches!(self.data_type(), RGB | RGBA) {
             (about.slope, about.intercept) = (slope, if intercept.is_finite() { intercept } else { 0.0 });
         }
         let forms = [self.sform(), self.qform(spacing)];
         if let Some(to_ras) = forms.into_iter().flatten().find(|form| is_nifti && are_sound_axes(form.matrix3)) {
-            about.to_patient = Some(DAffine3::from_scale(dvec3(-1.0, -1.0, 1.0) * millimetres) * to_ras);
-            about.oriented = true;
+            about = about.placed(DAffine3::from_scale(dvec3(-1.0, -1.0, 1.0) * millimetres) * to_ras, true);
         }
         about
     }

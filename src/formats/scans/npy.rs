@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::files::open;
 use super::request::{Outcome, Request};
-use super::stream::{Description, Innermost, Layout, require_bytes};
+use super::stream::{Description, Layout, require_bytes};
 use crate::text::excerpt;
 use crate::volume::{Info, SampleType, Volume};
 
@@ -51,5 +51,5 @@ fn parse(header: &str) -> Outcome<Layout> {
         [x, y, z, frames] => ([x, y, z], frames),
         _ => return Err(format!("it has {} axes, but a volume has 2 to 4", sizes.len()).into()),
     };
-    Layout::new(dims, sample, descr.starts_with('>'))?.with_extras(frames, 1, Innermost::Nothing)
+    Layout::new(dims, frames, sample, descr.starts_with('>'))
 }

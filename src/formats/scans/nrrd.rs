@@ -5,15 +5,17 @@ use std::path::Path;
 use glam::{DAffine3, DMat3, DVec3, dvec3};
 
 use super::data_files::{DataFiles, Encoding, named_files};
-use super::header::{self, Fields, Line, millimetres_in, missing, normalised};
+use super::header::{self, Fields, Line, millimetres_in, missing, normalised, unknown_unit};
 use super::request::{Outcome, Request};
-use super::stream::{Description, Innermost, Layout};
+use super::stream::{Axis, Description, Layout};
 use crate::text::excerpt;
 use crate::volume::{Info, SampleType, Volume};
 
 /// Only these, or a key's `:=`, show that a header goes on after a blank line.
 const FIELDS: &str = "type dimension sizes encoding endian content space spacedimension spacedirections spaceorigin \
-    spaceunits spacings thicknesses kinds centerings centers labels units measurementframe datafile lineskip byteskip";
+    spaceunits spacings thicknesses kinds centerings centers labels units measurementframe datafile lineskip byteskip \
+    axismins axismaxs";
+const MAX_AXES: usize = 16;
 
 pub fn is_nrrd(start: &str) -> bool {
     start.trim_start().starts_with("NRRD000")
@@ -89,8 +91,8 @@ struct Axes {
     sizes: Vec<u64>,
     kinds: Vec<String>,
     directions: Vec<Option<DVec3>>,
-    /// Those that are in space. They follow each other.
-    spatial: std::ops::Range<usize>,
+    /// Those that are in space.
+    spatial: Vec<usize>,
 }
 
 impl Axes {
@@ -98,6 +100,9 @@ impl Axes {
         let sizes: Vec<u64> = fields.numbers("sizes")?.ok_or(missing("sizes"))?;
         if fields.number("dimension")?.is_some_and(|dimension: usize| dimension != sizes.len()) {
             return Err("its \"dimension\" and \"sizes\" disagree".into());
+        }
+        if sizes.len() > MAX_AXES {
+            return Err(format!("it has {} axes, but NRRD allows {MAX_AXES}", sizes.len()).into());
         }
         let kinds: Vec<String> = fields.get("kinds").unwrap_or_default().split_whitespace().map(normalised).collect();
         let directions = vectors(fields.get("space directions").unwrap_or_default())?;
@@ -110,12 +115,30 @@ impl Axes {
             (None, None) => true,
         };
         let spatial: Vec<usize> = (0..sizes.len()).filter(is_spatial).take(3).collect();
-        match spatial[..] {
-            [first @ (0 | 1), .., last] if last - first < spatial.len() => {
-                Ok(Self { sizes, kinds, directions, spatial: first..last + 1 })
-            }
-            _ => Err("it needs two or three axes in space, next to each other".into()),
+        if spatial.len() < 2 {
+            return Err("it needs two or three axes in space".into());
         }
+        Ok(Self { sizes, kinds, directions, spatial })
+    }
+
+    /// Lists and times are frames, and the parts of a colour, a vector or a tensor are channels.
+    fn roles(&self) -> Vec<(Axis, u64)> {
+        let mut roles: Vec<(Axis, u64)> = Vec::new();
+        for (axis, &size) in self.sizes.iter().enumerate() {
+            let earlier_frames = roles.iter().rposition(|&(role, size)| role == Axis::Frames && size > 1);
+            let role = match self.kinds.get(axis).map_or("list", String::as_str) {
+                _ if self.spatial.contains(&axis) => Axis::Space,
+                "rgb-color" | "rgba-color" | "3-color" | "4-color" => Axis::Colours,
+                // A second list, apart from the first, has only the channels left to be.
+                "list" | "time" | "domain" | "space" | "???" | "none" => match earlier_frames {
+                    Some(earlier) if earlier + 1 < axis => Axis::Channels,
+                    _ => Axis::Frames,
+                },
+                _ => Axis::Channels,
+            };
+            roles.push((role, size));
+        }
+        roles
     }
 
     fn layout(&self, fields: &Fields, encoding: Encoding) -> Outcome<Layout> {
@@ -140,38 +163,48 @@ impl Axes {
             None if sample.bytes() == 1 || encoding == Encoding::Text => false,
             _ => return Err("its header does not say whether \"endian\" is little or big".into()),
         };
-        let size = |index: usize| self.sizes[self.spatial.clone()].get(index).copied().unwrap_or(1);
-        let layout = Layout::new([0, 1, 2].map(size), sample, big_endian)?;
-        let outer = self.sizes[self.spatial.end..].iter().fold(1_u64, |product, &size| product.saturating_mul(size));
-        let kind = self.kinds.first().map_or("list", String::as_str);
-        match self.spatial.start {
-            0 => layout.with_extras(outer, 1, Innermost::Nothing),
-            _ if matches!(kind, "list" | "time") => layout.with_extras(self.sizes[0], outer, Innermost::Frames),
-            _ if kind.ends_with("-color") => layout.with_extras(outer, self.sizes[0], Innermost::Colours),
-            _ => layout.with_extras(outer, self.sizes[0], Innermost::Channels),
-        }
+        Layout::of_axes(&self.roles(), sample, big_endian)
+    }
+
+    /// Of an axis with no direction: as given, or else from its extent, which covers whole cells or ends at nodes.
+    fn spacing(&self, fields: &Fields, axis: usize) -> Outcome<Option<f64>> {
+        let number = |name: &str| -> Outcome<Option<f64>> {
+            Ok(fields.numbers::<f64>(name)?.and_then(|all| all.get(axis).copied()).filter(|number| number.is_finite()))
+        };
+        let centring =
+            fields.get("centerings").or(fields.get("centers")).and_then(|all| all.split_whitespace().nth(axis));
+        let steps = self.sizes[axis] as f64 - f64::from(centring.is_some_and(|word| word.eq_ignore_ascii_case("node")));
+        let extent = number("axis mins")?.zip(number("axis maxs")?).map(|(min, max)| max - min);
+        Ok(number("spacings")?.or(extent.map(|extent| extent / steps)).filter(|spacing| spacing.is_normal()))
     }
 
     fn description(&self, fields: &Fields) -> Outcome<Description> {
-        let units = |name: &str, first: usize| {
-            let units: Vec<&str> = fields.get(name).unwrap_or_default().split_whitespace().skip(first).collect();
-            DVec3::from([0, 1, 2].map(|axis| units.get(axis).and_then(|unit| millimetres_in(unit)).unwrap_or(1.0)))
+        let mut about = Description::bare("NRRD");
+        let directions: Vec<DVec3> = self.spatial.iter().filter_map(|&axis| *self.directions.get(axis)?).collect();
+        let mut millimetres = |name: &str, axis: usize| {
+            let unit = quoted_words(fields.get(name).unwrap_or_default()).get(axis).copied().unwrap_or_default();
+            about.notes.extend(unknown_unit(unit).filter(|note| !about.notes.contains(note)));
+            millimetres_in(unit).unwrap_or(1.0)
         };
-        let directions: Vec<DVec3> = self.directions.iter().flatten().copied().collect();
         let axes = match directions[..] {
             [x, y] => DMat3::from_cols(x, y, x.cross(y).normalize_or_zero() * x.length()),
             [x, y, z, ..] => DMat3::from_cols(x, y, z),
             _ => {
-                let spacings: Vec<f64> = fields.numbers("spacings")?.unwrap_or_default();
-                let spacing = match spacings.get(self.spatial.clone()) {
-                    Some([x, y]) => Some(dvec3(*x, *y, *x)),
-                    Some([x, y, z]) => Some(dvec3(*x, *y, *z)),
-                    _ => None,
+                let step =
+                    |&axis: &usize| Ok(self.spacing(fields, axis)?.map(|step| step * millimetres("units", axis)));
+                let spacing = match self.spatial.iter().map(step).collect::<Outcome<Vec<_>>>()?[..] {
+                    [Some(x), Some(y)] => Some(dvec3(x, y, x.abs())),
+                    [Some(x), Some(y), Some(z)] => Some(dvec3(x, y, z)),
+                    [None, None] | [None, None, None] => None,
+                    _ => {
+                        about.notes.push("only some of its axes have a spacing, so none is used. Try --spacing".into());
+                        None
+                    }
                 };
-                let spacing = spacing.map(|spacing| spacing * units("units", self.spatial.start));
-                return Ok(Description::bare("NRRD").with_spacing(spacing));
+                return Ok(about.with_spacing(spacing));
             }
         };
+        let units = DVec3::from([0, 1, 2].map(|axis| millimetres("space units", axis)));
         let to_lps = match fields.word("space").unwrap_or_default().trim_end_matches("-time") {
             "right-anterior-superior" | "ras" | "rast" => Some(dvec3(-1.0, -1.0, 1.0)),
             "left-anterior-superior" | "las" | "last" => Some(dvec3(1.0, -1.0, 1.0)),
@@ -179,8 +212,12 @@ impl Axes {
             _ => None,
         };
         let origin = vectors(fields.get("space origin").unwrap_or_default())?.pop().flatten().unwrap_or_default();
-        let scale = DAffine3::from_scale(to_lps.unwrap_or(DVec3::ONE) * units("space units", 0));
-        let to_patient = Some(scale * DAffine3::from_mat3_translation(axes, origin));
-        Ok(Description { to_patient, oriented: to_lps.is_some(), ..Description::bare("NRRD") })
+        let scale = DAffine3::from_scale(to_lps.unwrap_or(DVec3::ONE) * units);
+        Ok(about.placed(scale * DAffine3::from_mat3_translation(axes, origin), to_lps.is_some()))
     }
+}
+
+/// Words that should each be in quotes, and then may hold spaces.
+fn quoted_words(text: &str) -> Vec<&str> {
+    if text.contains('"') { text.split('"').skip(1).step_by(2).collect() } else { text.split_whitespace().collect() }
 }

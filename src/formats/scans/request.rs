@@ -3,10 +3,15 @@
 use glam::UVec3;
 
 use crate::progress::Progress;
-use crate::volume::ReadOptions;
+use crate::text::excerpt;
+use crate::volume::{ReadOptions, SeriesInfo};
 
 pub const MAX_SIDE: u64 = 1 << 20;
 pub const MAX_VOXELS: u64 = 1 << 34;
+/// Absent chunks and tiles cost no disk, so a small file can promise any size. Past this many bytes,
+pub const ALWAYS_PLAUSIBLE_BYTES: u64 = 256 << 20;
+/// voxels may take at most this many times the size of their files.
+pub const MAX_EXPANSION: u64 = 8192;
 
 /// Why a file cannot be read. Its name is added later.
 pub type Fault = Box<dyn std::error::Error + Send + Sync>;
@@ -32,6 +37,14 @@ pub fn checked_dims(sizes: [u64; 3]) -> Outcome<UVec3> {
     Ok(UVec3::from(sizes.map(|side| side as u32)))
 }
 
+pub fn require_plausible(promised_bytes: u64, file_bytes: u64) -> Outcome<()> {
+    if promised_bytes <= ALWAYS_PLAUSIBLE_BYTES || promised_bytes / MAX_EXPANSION <= file_bytes {
+        return Ok(());
+    }
+    Err(format!("it promises {} MiB of voxels, out of all proportion to its {file_bytes} bytes", promised_bytes >> 20)
+        .into())
+}
+
 impl Request<'_> {
     /// Checks the choice of frame and channel against what there is.
     pub fn check_choice(&self, frames: u32, channels: u32) -> Outcome<()> {
@@ -42,5 +55,32 @@ impl Request<'_> {
             }
             None => Ok(()),
         }
+    }
+
+    /// Which of a file's images `--series` asks for, or else `usual`, and the list of them all.
+    pub fn choose_image(
+        &self,
+        sizes: &[[u32; 3]],
+        usual: usize,
+        notes: &mut Vec<String>,
+    ) -> Outcome<(usize, Vec<SeriesInfo>)> {
+        let (count, wanted) = (sizes.len(), self.options.series.as_deref());
+        let chosen = wanted.map_or(Some(usual), |key| key.parse().ok()).filter(|&index| index < count);
+        let chosen = chosen.ok_or_else(|| {
+            format!("there is no series {}: it has {count}, counted from 0", excerpt(wanted.unwrap_or("0")))
+        })?;
+        if count == 1 && wanted.is_none() {
+            return Ok((chosen, Vec::new()));
+        }
+        if wanted.is_none() {
+            notes.push(format!("opened image {chosen} of {count}, counted from 0. --series picks another"));
+        }
+        let describe = |(index, &dims): (usize, &[u32; 3])| SeriesInfo {
+            key: index.to_string(),
+            modality: String::new(),
+            dims,
+            chosen: index == chosen,
+        };
+        Ok((chosen, sizes.iter().enumerate().map(describe).collect()))
     }
 }

@@ -1,8 +1,9 @@
 //! From stored bytes to voxels, and from several channels to one.
 
-use glam::{DVec3, UVec2};
+use glam::UVec2;
 use rayon::prelude::*;
 
+use super::codecs::colour::brightness;
 use super::request::{Outcome, Request};
 use crate::volume::{SampleType, Stored, Voxels, each_type};
 
@@ -15,7 +16,6 @@ pub struct Slice {
     pub sample: SampleType,
     pub channels: u32,
     pub voxels: Voxels,
-    pub spacing: Option<DVec3>,
     pub inverted: bool,
 }
 
@@ -23,8 +23,8 @@ pub struct Slice {
 #[derive(Clone, Copy)]
 pub struct Channels {
     pub count: usize,
-    /// One whole channel after another, and not pixel by pixel.
-    pub planar: bool,
+    /// How many values of one channel follow each other: 1 if they take turns pixel by pixel.
+    pub run: usize,
     /// `None` is the brightness of the first three, as red, green and blue.
     pub wanted: Option<usize>,
 }
@@ -32,7 +32,7 @@ pub struct Channels {
 impl Channels {
     pub fn interleaved(count: u32, is_colour: bool, request: &Request) -> Self {
         let wanted = request.options.channel.or((!is_colour || count < 3).then_some(0));
-        Self { count: count as usize, planar: false, wanted: wanted.map(|channel| channel as usize) }
+        Self { count: count as usize, run: 1, wanted: wanted.map(|channel| channel as usize) }
     }
 
     pub fn pick(self, voxels: Voxels) -> Voxels {
@@ -40,14 +40,18 @@ impl Channels {
     }
 
     fn pick_from<T: Stored>(self, values: &[T]) -> Vec<T> {
-        let pixels = values.len() / self.count;
-        let (pixel_stride, channel_stride) = if self.planar { (1, pixels) } else { (self.count, 1) };
-        let at = |pixel: usize, channel: usize| values[pixel * pixel_stride + channel * channel_stride];
-        let brightness = |pixel| {
-            let [red, green, blue] = [0, 1, 2].map(|channel| at(pixel, channel).into());
-            T::nearest(green + 0.299 * (red - green) + 0.114 * (blue - green))
-        };
-        (0..pixels).map(|pixel| self.wanted.map_or_else(|| brightness(pixel), |channel| at(pixel, channel))).collect()
+        if let (1, Some(channel)) = (self.run, self.wanted) {
+            return values.iter().skip(channel).step_by(self.count).copied().collect();
+        }
+        let mut picked = Vec::with_capacity(values.len() / self.count);
+        for runs in values.chunks_exact(self.count * self.run) {
+            let colour = |pixel: usize| [0, 1, 2].map(|channel| runs[channel * self.run + pixel].into());
+            match self.wanted {
+                Some(channel) => picked.extend_from_slice(&runs[channel * self.run..][..self.run]),
+                None => picked.extend((0..self.run).map(|pixel| T::nearest(brightness(colour(pixel))))),
+            }
+        }
+        picked
     }
 }
 
@@ -94,14 +98,14 @@ impl Collector {
 }
 
 /// Decodes `count` planes of `plane_voxels` in parallel, a few at a time, and hands them to `take` in order.
-pub fn decode_planes(
+pub fn decode_planes<T: Send>(
     count: usize,
     plane_voxels: usize,
     request: &Request,
-    decode: impl Fn(usize) -> Outcome<Voxels> + Sync,
-    mut take: impl FnMut(usize, Voxels) -> Outcome<()>,
+    decode: impl Fn(usize) -> Outcome<T> + Sync,
+    mut take: impl FnMut(usize, T) -> Outcome<()>,
 ) -> Outcome<()> {
-    let batch = (BATCH_VOXELS / plane_voxels).clamp(2, 256);
+    let batch = (BATCH_VOXELS / plane_voxels.max(1)).clamp(2, 256);
     request.progress.begin(count as u64);
     for first in (0..count).step_by(batch) {
         let planes: Vec<_> = (first..count.min(first + batch)).into_par_iter().map(&decode).collect();

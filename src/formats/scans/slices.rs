@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use glam::{DAffine3, DVec3, UVec2};
+use glam::UVec2;
 use image::{ImageFormat, ImageReader};
 
+use super::codecs::guard::guarded;
 use super::files::{entries, first_bytes, in_part, name_of};
-use super::guard::guarded;
 use super::request::{Outcome, Request, checked_dims};
 use super::samples::{Channels, Collector, Slice, decode_planes};
+use super::stream::Description;
 use super::tiff;
 use crate::volume::{Info, SampleType, Tally, Volume, Voxels};
 
@@ -26,17 +27,26 @@ pub fn read(folder: &Path, request: &Request) -> Outcome<(Volume, Info)> {
 
     let decode = |index: usize| {
         let (path, format) = images[index];
-        guarded(|| if *format == ImageFormat::Tiff { tiff::read_slice(path, request) } else { decode(path, request) })
+        let plain = || Ok((decode(path, request)?, Description::bare("")));
+        if *format == ImageFormat::Tiff { tiff::read_slice(path, request) } else { guarded(plain) }
             .map_err(in_part(path))
     };
     if images.is_empty() {
-        return Err("this folder holds no DICOM files, and no PNG, TIFF, JPEG or BMP slices".into());
+        return Err("this folder holds no DICOM files, no Zarr image, and no PNG, TIFF, JPEG or BMP slices".into());
     }
-    let first = decode(0)?;
+    if let Some((first, _)) = images.iter().find(|(_, format)| *format == ImageFormat::Tiff)
+        && tiff::is_spread_over_files(first)
+    {
+        return tiff::read(first, request).map_err(in_part(first));
+    }
+    let (first, mut about) = decode(0)?;
     request.check_choice(1, first.channels)?;
     let dims = checked_dims([first.size.x.into(), first.size.y.into(), images.len() as u64])?;
     let checked = |index: usize| -> Outcome<Voxels> {
-        let slice = decode(index)?;
+        let (slice, own) = decode(index)?;
+        if (own.slope, own.intercept) != (about.slope, about.intercept) {
+            return Err(format!("{} has another calibration than the first slice", name_of(&images[index].0)).into());
+        }
         let describe =
             |slice: &Slice| format!("{} x {} pixels of {} bits", slice.size.x, slice.size.y, 8 * slice.sample.bytes());
         if (slice.size, slice.sample.bytes()) != (first.size, first.sample.bytes()) {
@@ -51,17 +61,11 @@ pub fn read(folder: &Path, request: &Request) -> Outcome<(Volume, Info)> {
     let mut collector = Collector::new(dims.as_usizevec3().element_product());
     decode_planes(images.len(), first.voxels.count(), request, checked, |_, plane| collector.append(plane))?;
 
-    let volume = Volume {
-        to_patient: DAffine3::from_scale(first.spacing.unwrap_or(DVec3::ONE)),
-        inverted: first.inverted,
-        notes: left_out
-            .iter()
-            .map(|(path, _)| format!("{} is of another format, and was left out", name_of(path)))
-            .collect(),
-        ..Volume::new(dims, collector.finish()?)
-    };
-    let info = Info::new("image slices", &volume, Tally::of(&volume.voxels), first.spacing.is_some());
-    Ok((volume, Info { channels: first.channels, ..info }))
+    let stray_note = |(path, _): &(PathBuf, _)| format!("{} is of another format, and was left out", name_of(path));
+    about.notes.extend(left_out.into_iter().map(stray_note));
+    let stored = Volume { inverted: first.inverted, ..Volume::new(dims, collector.finish()?) };
+    let tally = Tally::of(&stored.voxels);
+    Ok(Description { format: "image slices", ..about }.complete(stored, tally, 1, first.channels))
 }
 
 /// By content, or else by name, so that a damaged slice is refused and not passed over.
@@ -84,7 +88,6 @@ fn decode(path: &Path, request: &Request) -> Outcome<Slice> {
         sample,
         channels,
         voxels: Channels::interleaved(channels, true, request).pick(voxels),
-        spacing: None,
         inverted: false,
     })
 }

@@ -8,135 +8,222 @@ use glam::{DAffine3, DVec3, UVec3};
 use super::files::open;
 use super::request::{Fault, Outcome, Request, checked_dims};
 use super::samples::{Channels, Collector};
-use crate::volume::{Info, SampleType, Tally, Volume};
+use crate::volume::{Info, Modality, SampleType, Tally, Volume, Voxels, each_type};
 
 const CHUNK_BYTES: usize = 1 << 20;
 /// Of frames times channels.
 const MAX_VALUES_PER_VOXEL: u64 = 1 << 24;
-/// No deflate stream expands by more than this.
-pub const DEFLATE_MAX_RATIO: u64 = 1032;
 
-/// What varies faster than x.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Innermost {
-    /// Whole volumes follow each other: all frames of one channel, then those of the next.
-    Nothing,
+/// What an axis of a stored array runs through.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Axis {
+    Space,
+    Frames,
     Channels,
     /// Red, green, blue and perhaps alpha.
     Colours,
-    Frames,
+}
+
+/// The axis of frames, or of channels.
+#[derive(Clone, Copy)]
+struct Extra {
+    count: u64,
+    /// How many values lie between one and the next.
+    stride: u64,
 }
 
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub dims: UVec3,
-    frames: u32,
-    channels: u32,
-    innermost: Innermost,
+    frames: Extra,
+    channels: Extra,
+    is_colour: bool,
     pub sample: SampleType,
     pub big_endian: bool,
 }
 
 /// What a header says besides the layout.
+#[derive(Clone)]
 pub struct Description {
     pub format: &'static str,
     pub slope: f64,
     pub intercept: f64,
-    pub to_patient: Option<DAffine3>,
+    pub to_patient: DAffine3,
+    /// Whether `to_patient` is in millimetres, and does not only give proportions.
+    pub has_spacing: bool,
     pub oriented: bool,
+    pub modality: Modality,
+    pub notes: Vec<String>,
 }
 
 impl Description {
     pub fn bare(format: &'static str) -> Self {
-        Self { format, slope: 1.0, intercept: 0.0, to_patient: None, oriented: false }
+        Self {
+            format,
+            slope: 1.0,
+            intercept: 0.0,
+            to_patient: DAffine3::IDENTITY,
+            has_spacing: false,
+            oriented: false,
+            modality: Modality::Unknown,
+            notes: Vec::new(),
+        }
     }
 
+    /// An axis whose spacing is negative runs backward.
     pub fn with_spacing(self, spacing: Option<DVec3>) -> Self {
-        let sound = spacing.map(DVec3::abs).filter(|spacing| spacing.is_finite() && spacing.min_element() > 0.0);
-        Self { to_patient: sound.map(DAffine3::from_scale), ..self }
+        match spacing.filter(|spacing| spacing.is_finite() && spacing.abs().min_element() > 0.0) {
+            Some(spacing) => self.placed(DAffine3::from_scale(spacing), false),
+            None => self,
+        }
+    }
+
+    /// A spacing in no known unit.
+    pub fn with_proportions(self, spacing: DVec3) -> Self {
+        Self { has_spacing: false, ..self.with_spacing(Some(spacing / spacing.x.abs())) }
+    }
+
+    pub fn placed(self, to_patient: DAffine3, oriented: bool) -> Self {
+        Self { to_patient, has_spacing: true, oriented, ..self }
+    }
+
+    /// `tally` is of stored values.
+    pub fn complete(self, stored: Volume, tally: Tally, frames: u32, channels: u32) -> (Volume, Info) {
+        let Self { format, slope, intercept, to_patient, has_spacing, oriented, modality, notes } = self;
+        let volume = Volume { slope, intercept, to_patient, oriented, modality, notes, ..stored };
+        let info = Info::new(format, &volume, tally.rescaled(slope, intercept), has_spacing);
+        (volume, Info { frames, channels, ..info })
     }
 }
 
 impl Layout {
-    pub fn new(sizes: [u64; 3], sample: SampleType, big_endian: bool) -> Outcome<Self> {
-        Ok(Self {
-            dims: checked_dims(sizes)?,
-            frames: 1,
-            channels: 1,
-            innermost: Innermost::Nothing,
+    /// Whole volumes, one after another.
+    pub fn new([x, y, z]: [u64; 3], frames: u64, sample: SampleType, big_endian: bool) -> Outcome<Self> {
+        Self::of_axes(
+            &[(Axis::Space, x), (Axis::Space, y), (Axis::Space, z), (Axis::Frames, frames)],
             sample,
             big_endian,
-        })
+        )
     }
 
-    pub fn with_extras(self, frames: u64, channels: u64, innermost: Innermost) -> Outcome<Self> {
-        if !(1..=MAX_VALUES_PER_VOXEL).contains(&frames.saturating_mul(channels)) {
+    /// `axes` come with their sizes, the fastest first. Neighbours of one kind, other than space, count as one.
+    pub fn of_axes(axes: &[(Axis, u64)], sample: SampleType, big_endian: bool) -> Outcome<Self> {
+        let (mut sizes, mut stride, mut is_colour) = (Vec::new(), 1_u64, false);
+        let [mut frames, mut channels] = [Extra { count: 1, stride: u64::MAX }; 2];
+        for &(axis, size) in axes {
+            let extra = if axis == Axis::Frames { &mut frames } else { &mut channels };
+            match axis {
+                Axis::Space => sizes.push(size),
+                _ if size == 1 => {}
+                _ if extra.count == 1 => *extra = Extra { count: size, stride },
+                _ if extra.stride.saturating_mul(extra.count) == stride => {
+                    extra.count = extra.count.saturating_mul(size)
+                }
+                _ => return Err("it has more axes than three of space, one of frames and one of channels".into()),
+            }
+            is_colour |= axis == Axis::Colours && size >= 3;
+            stride = stride.saturating_mul(size);
+        }
+        if sizes.len() > 3 {
+            return Err(format!("it has {} axes in space", sizes.len()).into());
+        }
+        let dims = checked_dims([0, 1, 2].map(|axis| sizes.get(axis).copied().unwrap_or(1)))?;
+        if !(1..=MAX_VALUES_PER_VOXEL).contains(&frames.count.saturating_mul(channels.count)) {
+            let (frames, channels) = (frames.count, channels.count);
             return Err(format!("{frames} frames of {channels} channels are none, or past the limit").into());
         }
-        Ok(Self { frames: frames as u32, channels: channels as u32, innermost, ..self })
+        Ok(Self { dims, frames, channels, is_colour, sample, big_endian })
+    }
+
+    /// A volume with several values in each voxel. Three or four bytes are a colour.
+    pub fn interleaved([x, y, z]: [u64; 3], components: u64, sample: SampleType, big_endian: bool) -> Outcome<Self> {
+        let inner = if sample == SampleType::U8 && components <= 4 { Axis::Colours } else { Axis::Channels };
+        Self::of_axes(&[(inner, components), (Axis::Space, x), (Axis::Space, y), (Axis::Space, z)], sample, big_endian)
     }
 
     pub fn values(&self) -> u64 {
-        self.dims.as_u64vec3().element_product() * u64::from(self.frames * self.channels)
+        self.dims.as_u64vec3().element_product() * self.frames.count * self.channels.count
     }
 
     pub fn bytes(&self) -> u64 {
         self.values() * self.sample.bytes() as u64
     }
 
+    /// Hands all values to `take`, in pieces that are multiples of `unit`, each with the index of its first.
+    pub fn each_piece(
+        &self,
+        mut source: impl Read,
+        unit: usize,
+        request: &Request,
+        mut take: impl FnMut(u64, Voxels) -> Outcome<()>,
+    ) -> Outcome<()> {
+        let piece = (CHUNK_BYTES / self.sample.bytes()).next_multiple_of(unit);
+        let mut bytes = Vec::new();
+        for first in (0..self.values()).step_by(piece) {
+            let size = (piece as u64).min(self.values() - first) * self.sample.bytes() as u64;
+            bytes.clear();
+            source.by_ref().take(size).read_to_end(&mut bytes).map_err(|error| explain(error, self.bytes()))?;
+            if (bytes.len() as u64) < size {
+                return Err(truncated(self.bytes()));
+            }
+            request.progress.add(size)?;
+            take(first, self.sample.decode(&bytes, self.big_endian))?;
+        }
+        Ok(())
+    }
+
     /// Reads all frames for their statistics, and keeps the chosen one.
     pub fn read(&self, mut source: impl Read, about: Description, request: &Request) -> Outcome<(Volume, Info)> {
-        request.check_choice(self.frames, self.channels)?;
-        let (frame, channel) = (request.options.frame, request.options.channel.unwrap_or(0));
-        let inner = match self.innermost {
-            Innermost::Nothing => Channels::interleaved(1, false, request),
-            Innermost::Frames => Channels { count: self.frames as usize, planar: false, wanted: Some(frame as usize) },
-            channels => Channels::interleaved(self.channels, channels == Innermost::Colours, request),
-        };
-        let (voxel_count, voxel_bytes) =
-            (self.dims.as_usizevec3().element_product(), inner.count * self.sample.bytes());
-        let chunk_voxels = CHUNK_BYTES.div_ceil(voxel_bytes);
-        let (mut collector, mut tally, mut bytes) = (Collector::new(voxel_count), Tally::EMPTY, Vec::new());
+        let (frames, channels) = (self.frames, self.channels);
+        request.check_choice(frames.count as u32, channels.count as u32)?;
+        let wanted = Channels::interleaved(channels.count as u32, self.is_colour, request).wanted;
+        // Once a channel is picked, its axis is gone from the stride of the frames.
+        let inner_channels = if channels.stride < frames.stride { channels.count } else { 1 };
+        let frames = Extra { stride: frames.stride / inner_channels, ..frames };
+        let (mut collector, mut tally) = (Collector::new(self.dims.as_usizevec3().element_product()), Tally::EMPTY);
+        let mut picked = 0;
 
         request.progress.begin(self.bytes());
-        for block in 0..self.frames * self.channels / inner.count as u32 {
-            let (is_our_frame, is_our_channel) = match self.innermost {
-                Innermost::Nothing => (block % self.frames == frame, block / self.frames == channel),
-                Innermost::Frames => (true, block == channel),
-                _ => (block == frame, true),
+        let unit = if wanted.is_none() { (channels.count * channels.stride) as usize } else { 1 };
+        self.each_piece(&mut source, unit, request, |first, values| {
+            let values = match wanted {
+                Some(channel) => channels.select(values, first, channel as u64),
+                None => Channels { count: channels.count as usize, run: channels.stride as usize, wanted }.pick(values),
             };
-            for first in (0..voxel_count).step_by(chunk_voxels) {
-                bytes.resize(chunk_voxels.min(voxel_count - first) * voxel_bytes, 0);
-                source.read_exact(&mut bytes).map_err(|error| explain(error, self.bytes()))?;
-                request.progress.add(bytes.len() as u64)?;
-                if is_our_channel {
-                    let values = self.sample.decode(&bytes, self.big_endian);
-                    let of_all_frames = (self.innermost == Innermost::Frames).then(|| Tally::of(&values));
-                    let values = inner.pick(values);
-                    tally = tally.and(of_all_frames.unwrap_or_else(|| Tally::of(&values)));
-                    if is_our_frame {
-                        collector.append(values)?;
-                    }
-                }
-            }
-        }
+            tally = tally.and(Tally::of(&values));
+            let first = picked;
+            picked += values.count() as u64;
+            collector.append(frames.select(values, first, request.options.frame.into()))
+        })?;
         // A compressed stream's checksum is tested only at its end.
         source.read(&mut [0]).map_err(|error| explain(error, self.bytes()))?;
-
-        let Description { format, slope, intercept, to_patient, oriented } = about;
-        let volume = Volume {
-            slope,
-            intercept,
-            oriented,
-            to_patient: to_patient.unwrap_or_default(),
-            ..Volume::new(self.dims, collector.finish()?)
-        };
-        let info = Info::new(format, &volume, tally.rescaled(slope, intercept), to_patient.is_some());
-        Ok((volume, Info { frames: self.frames, channels: self.channels, ..info }))
+        let stored = Volume::new(self.dims, collector.finish()?);
+        Ok(about.complete(stored, tally, frames.count as u32, channels.count as u32))
     }
 }
 
-fn explain(error: io::Error, promised: u64) -> Fault {
+impl Extra {
+    /// Of values that start at index `first`, those that are at `wanted` on this axis.
+    fn select(self, values: Voxels, first: u64, wanted: u64) -> Voxels {
+        if self.count == 1 { values } else { each_type!(values, all => self.select_from(&all, first, wanted).into()) }
+    }
+
+    fn select_from<T: Copy>(self, values: &[T], first: u64, wanted: u64) -> Vec<T> {
+        let (period, end) = (self.count * self.stride, first + values.len() as u64);
+        if self.stride == 1 {
+            let skipped = (wanted + period - first % period) % period;
+            return values.iter().skip(skipped as usize).step_by(period as usize).copied().collect();
+        }
+        let place = |index: u64| (index.clamp(first, end) - first) as usize;
+        let mut kept = Vec::new();
+        for start in (first / period * period + wanted * self.stride..end).step_by(period as usize) {
+            kept.extend_from_slice(&values[place(start)..place(start + self.stride)]);
+        }
+        kept
+    }
+}
+
+pub fn explain(error: io::Error, promised: u64) -> Fault {
     match error.kind() {
         io::ErrorKind::UnexpectedEof => truncated(promised),
         io::ErrorKind::Other => error.into(),
@@ -155,7 +242,7 @@ pub fn require_bytes(promised: u64, available: u64) -> Outcome<()> {
 
 pub fn read_headerless(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
     let raw = request.options.raw.ok_or("a file with no header needs --raw-size and --raw-type")?;
-    let layout = Layout::new(raw.dims.as_u64vec3().into(), raw.sample, raw.big_endian)?;
+    let layout = Layout::new(raw.dims.as_u64vec3().into(), 1, raw.sample, raw.big_endian)?;
     let (mut file, length) = open(path)?;
     // Any surplus means that the size or the type is wrong, which would draw plausible nonsense.
     let available = length.saturating_sub(raw.offset);

@@ -21,7 +21,7 @@ pub struct VolumeSettings {
     pub file: Option<PathBuf>,
     #[arg(skip)]
     pub generated: Option<Generated>,
-    /// Which DICOM series, as `info` lists them
+    /// Which DICOM series or OME image, as `info` lists them
     #[arg(long, value_name = "KEY")]
     pub series: Option<String>,
     /// Which time point, from 0

@@ -1,4 +1,4 @@
-//! One DICOM file's image, and each of its frames as a slice.
+//! One DICOM file's image: what its header says of it, and where the bytes of its frames lie.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -6,36 +6,29 @@ use std::sync::OnceLock;
 
 use dicom_core::Tag;
 use dicom_dictionary_std::tags;
-use glam::{DVec2, DVec3, UVec2};
+use glam::{DVec2, UVec2};
 
-use super::codecs::{self, Shape};
-use super::elements::{DataSet, Pixels, Source};
-use crate::formats::scans::guard::guarded;
-use crate::formats::scans::request::{MAX_SIDE, Outcome, Request, checked_dims};
-use crate::formats::scans::samples::Channels;
+use super::data_set::{DataSet, Pixels};
+use super::elements::Elements;
+use super::source::Source;
+use crate::formats::scans::codecs::raster::Shape;
+use crate::formats::scans::request::{Outcome, checked_dims};
 use crate::formats::scans::stream::require_bytes;
-use crate::volume::{Modality, SampleType, Voxels};
+use crate::volume::{Modality, SampleType};
+
+const MAX_FRAMES: usize = 1 << 18;
+
+/// The pieces of the file that hold one frame.
+type Parts = Vec<Range<u64>>;
 
 pub struct Image {
     pub path: PathBuf,
     pub size: UVec2,
-    data: DataSet,
+    pub data: DataSet,
+    /// Or why its pixels cannot be read, which matters only if its series is opened.
+    frame_parts: Result<Vec<Parts>, String>,
     /// Of a deflated file with many frames, which cannot be read from the middle.
     inflated: OnceLock<Result<Vec<u8>, String>>,
-}
-
-pub struct Slice<'a> {
-    pub image: &'a Image,
-    pub frame: usize,
-    pub position: Option<DVec3>,
-    /// Along a row, and down a column.
-    pub directions: Option<[DVec3; 2]>,
-    /// Between columns, and between rows.
-    pub pixel_spacing: Option<DVec2>,
-    pub slope: f64,
-    pub intercept: f64,
-    /// Where its pixels lie in the file.
-    parts: Vec<Range<u64>>,
 }
 
 impl Image {
@@ -45,21 +38,38 @@ impl Image {
         match (data.top.word(tags::COLUMNS), data.top.word(tags::ROWS), &data.damage) {
             (Some(columns), Some(rows), _) => {
                 let size = checked_dims([columns.into(), rows.into(), 1])?.truncate();
-                Ok(Some(Self { path: path.to_owned(), size, data, inflated: OnceLock::new() }))
+                let image = Self { path: path.into(), size, data, frame_parts: Ok(vec![]), inflated: OnceLock::new() };
+                Ok(Some(Self { frame_parts: image.locate_frames().map_err(|fault| fault.to_string()), ..image }))
             }
             (.., Some(damage)) => Err(damage.as_str().into()),
             _ => Ok(None),
         }
     }
 
+    pub fn own_elements(&self, frame: usize) -> Option<&Elements> {
+        self.data.top.items(tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE).get(frame)
+    }
+
+    /// Where a frame's values are looked for: its own, then those that all frames share.
+    pub fn scopes(&self, frame: usize) -> impl Iterator<Item = &Elements> {
+        let top = &self.data.top;
+        // Nuclear medicine places a tomogram in its first detector's item. Planar views each have their own.
+        let detectors = top.items(tags::DETECTOR_INFORMATION_SEQUENCE);
+        let detector = detectors.first().filter(|_| detectors.len() == 1 || top.bytes(tags::SLICE_VECTOR).is_some());
+        let shared = top.items(tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE).first();
+        [self.own_elements(frame), shared, Some(top), detector].into_iter().flatten()
+    }
+
     pub fn text(&self, tag: Tag) -> String {
         self.data.top.text(tag).unwrap_or_default()
     }
 
-    /// A frame's own value, or else the one that all frames share.
-    fn numbers(&self, frame: usize, tag: Tag) -> Vec<f64> {
-        let scopes = self.data.per_frame.get(frame).into_iter().chain([&self.data.shared, &self.data.top]);
-        scopes.into_iter().find_map(|scope| scope.numbers(tag)).unwrap_or_default()
+    pub fn word(&self, tag: Tag) -> Option<u16> {
+        self.data.top.word(tag)
+    }
+
+    pub fn numbers(&self, frame: usize, tag: Tag) -> Vec<f64> {
+        self.scopes(frame).find_map(|scope| scope.numbers(tag)).unwrap_or_default()
     }
 
     pub fn number(&self, tag: Tag) -> Option<f64> {
@@ -67,27 +77,63 @@ impl Image {
     }
 
     pub fn frames(&self) -> usize {
-        self.number(tags::NUMBER_OF_FRAMES).map_or(1, |frames| frames.clamp(1.0, MAX_SIDE as f64) as usize)
+        self.number(tags::NUMBER_OF_FRAMES).map_or(1, |frames| frames.max(1.0) as usize)
     }
 
-    pub fn samples_per_pixel(&self) -> u32 {
-        self.data.top.word(tags::SAMPLES_PER_PIXEL).unwrap_or(1).clamp(1, 4).into()
+    /// The elements that say what changes from one frame to the next.
+    pub fn frame_increments(&self) -> Vec<Tag> {
+        let words: Vec<u16> = self.data.top.words(tags::FRAME_INCREMENT_POINTER).take(32).collect();
+        words.as_chunks().0.iter().map(|&[group, element]| Tag(group, element)).collect()
+    }
+
+    pub fn photometric(&self) -> String {
+        self.text(tags::PHOTOMETRIC_INTERPRETATION)
+    }
+
+    pub fn has_palette(&self) -> bool {
+        self.photometric() == "PALETTE COLOR"
+    }
+
+    /// Whether two neighbours share their chrominance, and no codec undoes that.
+    pub fn is_subsampled(&self) -> bool {
+        matches!(self.data.pixels, Some(Pixels::Native { .. })) && self.photometric().ends_with("_422")
+    }
+
+    /// X-ray angiography's table undoes a logarithm for analysis, and is not meant for display.
+    pub fn has_modality_table(&self) -> bool {
+        !self.is_angiography() && self.channels() == 1 && self.data.top.bytes(tags::LUT_DESCRIPTOR).is_some()
+    }
+
+    fn samples_per_pixel(&self) -> u32 {
+        self.word(tags::SAMPLES_PER_PIXEL).unwrap_or(1).clamp(1, 4).into()
+    }
+
+    pub fn channels(&self) -> u32 {
+        if self.has_palette() { 3 } else { self.samples_per_pixel() }
     }
 
     pub fn is_scout(&self) -> bool {
         ["LOCALIZER", "SCOUT"].iter().any(|word| self.text(tags::IMAGE_TYPE).contains(word))
     }
 
-    pub fn is_mosaic(&self) -> bool {
-        self.text(tags::IMAGE_TYPE).contains("MOSAIC")
+    pub fn is_angiography(&self) -> bool {
+        matches!(self.text(tags::MODALITY).as_str(), "XA" | "RF")
+    }
+
+    pub fn is_segmentation(&self) -> bool {
+        self.text(tags::MODALITY) == "SEG"
     }
 
     pub fn is_inverted(&self) -> bool {
-        self.text(tags::PHOTOMETRIC_INTERPRETATION) == "MONOCHROME1"
+        self.photometric() == "MONOCHROME1"
     }
 
-    fn is_signed(&self) -> bool {
-        self.data.top.word(tags::PIXEL_REPRESENTATION) == Some(1)
+    pub fn is_signed(&self) -> bool {
+        self.word(tags::PIXEL_REPRESENTATION) == Some(1)
+    }
+
+    pub fn is_one_bit(&self) -> bool {
+        self.word(tags::BITS_ALLOCATED) == Some(1)
     }
 
     pub fn modality(&self) -> Modality {
@@ -98,15 +144,6 @@ impl Image {
         }
     }
 
-    /// The two ends of the range of stored values that are only padding.
-    pub fn padding(&self) -> Option<[f64; 2]> {
-        let value = |tag| {
-            self.data.top.word(tag).map(|word| if self.is_signed() { f64::from(word as i16) } else { word.into() })
-        };
-        let first = value(tags::PIXEL_PADDING_VALUE)?;
-        Some([first, value(tags::PIXEL_PADDING_RANGE_LIMIT).unwrap_or(first)])
-    }
-
     /// The gap between slices, for want of positions.
     pub fn nominal_gap(&self) -> Option<f64> {
         [tags::SPACING_BETWEEN_SLICES, tags::SLICE_THICKNESS]
@@ -114,8 +151,40 @@ impl Image {
             .find_map(|tag| self.number(tag).filter(|&gap| gap != 0.0))
     }
 
-    fn shape(&self) -> Outcome<Shape> {
-        let bits = self.data.top.word(tags::BITS_ALLOCATED).unwrap_or(16);
+    /// A pixel's width and height, for want of a spacing.
+    pub fn pixel_proportions(&self) -> DVec2 {
+        match self.numbers(0, tags::PIXEL_ASPECT_RATIO)[..] {
+            [height, width] if (0.01..100.0).contains(&(height / width)) => DVec2::new(1.0, height / width),
+            _ => DVec2::ONE,
+        }
+    }
+
+    /// What its header says that is not followed.
+    pub fn notes(&self) -> Vec<String> {
+        let differs = |own: Tag, applied: Tag, neutral: f64| {
+            let applied = self.number(applied).unwrap_or(neutral);
+            self.number(own).is_some_and(|own| (own - applied).abs() > 1e-4 * applied.abs())
+        };
+        let has_other_scale = differs(tags::REAL_WORLD_VALUE_SLOPE, tags::RESCALE_SLOPE, 1.0)
+            || differs(tags::REAL_WORLD_VALUE_INTERCEPT, tags::RESCALE_INTERCEPT, 0.0);
+        let has_own_tables = self.scopes(0).any(|scope| scope.bytes(tags::LUT_DATA).is_some());
+        let is_slide = self.frames() > 1 && self.number(tags::TOTAL_PIXEL_MATRIX_COLUMNS).is_some();
+        let in_words = matches!(self.data.pixels, Some(Pixels::Native { in_words: true, .. }));
+        let cases = [
+            (has_other_scale, "its Real World Value Mapping is not applied: values follow its slope and intercept"),
+            (has_own_tables && !self.has_modality_table(), "its Modality LUT is not applied: values are as stored"),
+            (is_slide, "its frames are tiles of a slide. They are shown as a stack, and not stitched"),
+            (
+                in_words && self.data.is_big_endian && self.word(tags::BITS_ALLOCATED) > Some(16),
+                "writers differ on wide big-endian pixels in OW. Each is taken as one number, and not as 16-bit words",
+            ),
+        ];
+        cases.into_iter().filter(|(holds, _)| *holds).map(|(_, note)| note.into()).collect()
+    }
+
+    /// Of a frame once it is unpacked. Single bits then take a byte each.
+    pub fn shape(&self) -> Outcome<Shape> {
+        let bits = if self.is_one_bit() { 8 } else { self.word(tags::BITS_ALLOCATED).unwrap_or(16) };
         let kind = match self.data.pixels {
             Some(Pixels::Native { is_float: true, .. }) => 'f',
             _ if self.is_signed() => 'i',
@@ -126,55 +195,40 @@ impl Image {
         Ok(Shape { size: self.size, samples: self.samples_per_pixel() as usize, sample })
     }
 
-    pub fn slices(&self) -> Outcome<Vec<Slice<'_>>> {
-        let offsets = self.numbers(0, tags::GRID_FRAME_OFFSET_VECTOR);
-        let slice = |(frame, parts): (usize, Vec<Range<u64>>)| {
-            let numbers = |tag| self.numbers(frame, tag);
-            let directions = <[f64; 6]>::try_from(numbers(tags::IMAGE_ORIENTATION_PATIENT)).ok().and_then(|cosines| {
-                let [row, column] = [0, 3].map(|first| DVec3::from_slice(&cosines[first..]).try_normalize());
-                Some([row?, column?]).filter(|[row, column]| row.dot(*column).abs() < 0.5)
-            });
-            let mut position = <[f64; 3]>::try_from(numbers(tags::IMAGE_POSITION_PATIENT)).ok().map(DVec3::from);
-            // A plain multi-frame file gives only its first frame's position.
-            let has_own =
-                self.data.per_frame.get(frame).is_some_and(|own| own.numbers(tags::IMAGE_POSITION_PATIENT).is_some());
-            if frame > 0 && !has_own {
-                let offset = offsets.get(frame).map(|offset| offset - offsets[0]);
-                let offset = offset.or(self.nominal_gap().map(|gap| gap * frame as f64));
-                position = position
-                    .zip(directions)
-                    .zip(offset)
-                    .map(|((first, [row, column]), offset)| first + row.cross(column) * offset);
-            }
-            let pixel_spacing =
-                [tags::PIXEL_SPACING, tags::IMAGER_PIXEL_SPACING].into_iter().find_map(|tag| match numbers(tag)[..] {
-                    [rows, columns] if rows > 0.0 && columns > 0.0 => Some(DVec2::new(columns, rows)),
-                    _ => None,
-                });
-            let slope = numbers(tags::RESCALE_SLOPE).first().copied().filter(|&slope| slope != 0.0).unwrap_or(1.0);
-            let intercept = numbers(tags::RESCALE_INTERCEPT).first().copied().unwrap_or(0.0);
-            Slice { image: self, frame, position, directions, pixel_spacing, slope, intercept, parts }
-        };
-        Ok(self.parts_of_frames()?.into_iter().enumerate().map(slice).collect())
+    /// Of a frame that is not compressed. Frames follow each other with no padding.
+    pub fn frame_bits(&self) -> Outcome<u64> {
+        let shape = self.shape()?;
+        let values = if self.is_subsampled() { 2 * shape.pixels() } else { shape.values() };
+        Ok(values as u64 * if self.is_one_bit() { 1 } else { 8 * shape.sample.bytes() as u64 })
     }
 
-    fn parts_of_frames(&self) -> Outcome<Vec<Vec<Range<u64>>>> {
+    pub fn frame_parts(&self) -> Outcome<&[Parts]> {
+        self.frame_parts.as_deref().map_err(|fault| fault.as_str().into())
+    }
+
+    fn locate_frames(&self) -> Outcome<Vec<Parts>> {
         let frames = self.frames();
+        if frames > MAX_FRAMES {
+            return Err(format!("it promises {frames} frames, but the limit is {MAX_FRAMES}").into());
+        }
         let fragments = match &self.data.pixels {
             None => return Err(self.data.damage.as_deref().unwrap_or("it is truncated: it has no pixel data").into()),
             Some(Pixels::Native { bytes, .. }) => {
-                let each = self.shape()?.bytes() as u64;
-                require_bytes(each * frames as u64, bytes.end - bytes.start)?;
-                let starts = (0..frames as u64).map(|frame| bytes.start + frame * each);
-                return Ok(starts.map(|start| std::iter::once(start..start + each).collect()).collect());
+                let (bits, length) = (self.frame_bits()?, bytes.end - bytes.start);
+                require_bytes((bits * frames as u64).div_ceil(8), length)?;
+                // Whole words, since those are what the byte order swaps.
+                let words = |frame: u64| {
+                    let (start, end) = (frame * bits / 16 * 2, ((frame + 1) * bits).div_ceil(16) * 2);
+                    std::iter::once(bytes.start + start..bytes.start + end.min(length)).collect()
+                };
+                return Ok((0..frames as u64).map(words).collect());
             }
             Some(Pixels::Fragments(fragments)) => fragments,
         };
         let starts_frame =
             |start: [u8; 2]| frames > 1 && (fragments.len() == frames || matches!(start, [0xff, 0xd8 | 0x4f]));
         let grouped = fragments.chunk_by(|_, (_, start)| !starts_frame(*start));
-        let parts: Vec<Vec<Range<u64>>> =
-            grouped.map(|frame| frame.iter().map(|(bytes, _)| bytes.clone()).collect()).collect();
+        let parts: Vec<Parts> = grouped.map(|frame| frame.iter().map(|(bytes, _)| bytes.clone()).collect()).collect();
         if parts.len() == frames {
             Ok(parts)
         } else {
@@ -182,8 +236,8 @@ impl Image {
         }
     }
 
-    fn read_parts(&self, parts: &[Range<u64>]) -> Outcome<Vec<u8>> {
-        let (mut source, mut bytes) = (Source::open(&self.path)?.0, Vec::new());
+    pub fn read_frame(&self, frame: usize) -> Outcome<Vec<u8>> {
+        let (mut source, mut bytes, parts) = (Source::open(&self.path)?.0, Vec::new(), &self.frame_parts()?[frame]);
         if let (true, 2.., Some(Pixels::Native { bytes: all, .. })) =
             (source.is_deflated(), self.frames(), &self.data.pixels)
         {
@@ -193,56 +247,5 @@ impl Image {
         }
         parts.iter().try_for_each(|part| source.read_range(part, &mut bytes))?;
         Ok(bytes)
-    }
-
-    /// Drops the bits outside those that are stored, and extends the sign.
-    fn keep_stored_bits(&self, bytes: &mut [u8], sample: SampleType, is_native: bool) {
-        let (width, word) = (sample.bytes(), |tag| self.data.top.word(tag).map(u32::from));
-        let allocated = 8 * width as u32;
-        let stored = word(tags::BITS_STORED).unwrap_or(allocated).clamp(1, allocated);
-        if stored == allocated || width > 4 || sample == SampleType::F32 {
-            return;
-        }
-        let top = word(tags::HIGH_BIT).filter(|_| is_native).map_or(stored, |high| high + 1).clamp(stored, allocated);
-        let signed = self.is_signed();
-        let mend = |value: u32| match value << (32 - top) {
-            aligned if signed => (aligned as i32 >> (32 - stored)) as u32,
-            aligned => aligned >> (32 - stored),
-        };
-        match width {
-            1 => bytes.iter_mut().for_each(|byte| *byte = mend((*byte).into()) as u8),
-            2 => (bytes.as_chunks_mut().0.iter_mut())
-                .for_each(|word| *word = (mend(u16::from_le_bytes(*word).into()) as u16).to_le_bytes()),
-            _ => bytes
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .for_each(|word| *word = mend(u32::from_le_bytes(*word)).to_le_bytes()),
-        }
-    }
-}
-
-impl Slice<'_> {
-    /// Its stored values, before slope and intercept.
-    pub fn decode(&self, request: &Request) -> Outcome<Voxels> {
-        let (image, shape) = (self.image, self.image.shape()?);
-        let mut bytes = image.read_parts(&self.parts)?;
-        let (syntax, is_native) =
-            (image.data.transfer_syntax(), matches!(image.data.pixels, Some(Pixels::Native { .. })));
-        if !is_native {
-            bytes = guarded(|| codecs::decode(&syntax, &bytes, shape))?;
-        } else if image.data.is_big_endian() {
-            bytes.chunks_exact_mut(shape.sample.bytes()).for_each(<[u8]>::reverse);
-        }
-        image.keep_stored_bits(&mut bytes, shape.sample, is_native);
-
-        // The JPEG codecs turn luminance and chrominance into RGB. Elsewhere the first channel is the brightness.
-        let is_rgb = !image.text(tags::PHOTOMETRIC_INTERPRETATION).starts_with("YBR") || codecs::is_jpeg(&syntax);
-        request.check_choice(u32::MAX, shape.samples as u32)?;
-        let channels = Channels {
-            planar: is_native && image.data.top.word(tags::PLANAR_CONFIGURATION) == Some(1),
-            ..Channels::interleaved(shape.samples as u32, is_rgb, request)
-        };
-        Ok(channels.pick(shape.sample.decode(&bytes, false)))
     }
 }

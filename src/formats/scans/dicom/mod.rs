@@ -2,19 +2,30 @@
 //! nothing that identifies a patient can reach the screen or a file.
 
 mod codecs;
+mod csa;
+mod data_set;
 mod elements;
+mod frames;
 mod geometry;
 mod image;
+mod lookup;
+mod pixels;
 mod resample;
+mod segments;
 mod series;
+mod slice;
+mod source;
+mod tiles;
+mod wanted;
 
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-pub use self::elements::is_dicom;
 use self::geometry::Arrangement;
-use self::image::{Image, Slice};
+use self::image::Image;
+use self::slice::Slice;
+pub use self::source::is_dicom;
 use super::files::{entries, first_bytes, in_part, name_of};
 use super::request::{Outcome, Request, checked_dims};
 use super::samples::{Collector, decode_planes};
@@ -61,13 +72,13 @@ pub fn read_files(files: &[PathBuf], request: &Request) -> Outcome<(Volume, Info
         return Err(faults.into_iter().next().unwrap_or_else(|| "there is no image in this DICOM data".into()));
     }
     let mut notes: Vec<String> = faults.iter().take(5).map(|fault| format!("left out {fault}")).collect();
-    let (chosen, series) = series::choose(&images, request.options.series.as_deref(), &mut notes)?;
-    let slices =
-        chosen.iter().map(|image| image.slices().map_err(in_part(&image.path))).collect::<Outcome<Vec<_>>>()?;
-    let arrangement = Arrangement::of(slices.into_iter().flatten().collect(), &mut notes)?;
-    if chosen[0].is_mosaic() {
-        notes.push("these are Siemens mosaics, which are shown as stored. Convert them with dcm2niix".into());
+    let (slices, series) = series::choose(&images, request.options.series.as_deref(), &mut notes)?;
+    for slice in slices.iter().filter(|slice| slice.is_first_of_image()) {
+        slice.image.frame_parts().map_err(in_part(&slice.image.path))?;
+        let own = slice.image.notes().into_iter().chain(tiles::note(slice.image));
+        notes.extend(own.filter(|note| !notes.contains(note)).collect::<Vec<_>>());
     }
+    let arrangement = Arrangement::of(slices, &mut notes)?;
     let (mut volume, info) = load(&arrangement, request)?;
     volume.notes = notes;
     Ok((volume, Info { series, ..info }))
@@ -75,24 +86,26 @@ pub fn read_files(files: &[PathBuf], request: &Request) -> Outcome<(Volume, Info
 
 fn load(arrangement: &Arrangement, request: &Request) -> Outcome<(Volume, Info)> {
     let Arrangement { frames, .. } = arrangement;
-    let (first, depth) = (frames[0][0].image, frames[0].len());
-    let channels = first.samples_per_pixel();
+    let (first, size) = (frames[0][0].image, frames[0][0].size);
+    let channels = first.channels();
     request.check_choice(frames.len() as u32, channels)?;
-    let dims = checked_dims([first.size.x.into(), first.size.y.into(), depth as u64])?;
+    let dims = checked_dims([size.x.into(), size.y.into(), frames[0].len() as u64])?;
 
-    let slice_at = |index: usize| -> &Slice { &frames[index / depth][index % depth] };
-    let decode = |index: usize| slice_at(index).decode(request).map_err(in_part(&slice_at(index).image.path));
+    // The tiles of a mosaic are decoded together.
+    let sheets: Vec<(u32, &[Slice])> = (0..)
+        .zip(frames)
+        .flat_map(|(frame, slices)| slices.chunk_by(Slice::shares_sheet_with).map(move |sheet| (frame, sheet)))
+        .collect();
+    let decode = |index: usize| {
+        let (_, sheet) = sheets[index];
+        pixels::decode(sheet, request).map_err(in_part(&sheet[0].image.path))
+    };
     let (mut collector, mut tally) = (Collector::new(dims.as_usizevec3().element_product()), Tally::EMPTY);
-    decode_planes(
-        frames.len() * depth,
-        dims.as_usizevec3().truncate().element_product(),
-        request,
-        decode,
-        |index, plane| {
-            tally = tally.and(Tally::of(&plane).rescaled(slice_at(index).slope, slice_at(index).intercept));
-            if index / depth == request.options.frame as usize { collector.append(plane) } else { Ok(()) }
-        },
-    )?;
+    decode_planes(sheets.len(), first.size.as_usizevec2().element_product(), request, decode, |index, voxels| {
+        let (frame, sheet) = sheets[index];
+        tally = tally.and(Tally::of(&voxels).rescaled(sheet[0].slope, sheet[0].intercept));
+        if frame == request.options.frame { collector.append(voxels) } else { Ok(()) }
+    })?;
 
     let slices = &frames[request.options.frame as usize];
     let (slope, intercept) = (slices[0].slope, slices[0].intercept);
@@ -102,7 +115,7 @@ fn load(arrangement: &Arrangement, request: &Request) -> Outcome<(Volume, Info)>
         to_patient: arrangement.to_patient,
         oriented: arrangement.oriented,
         inverted: first.is_inverted(),
-        padding: first.padding().map(|ends| {
+        padding: pixels::padding(first).map(|ends| {
             let [a, b] = ends.map(|stored| (slope * stored + intercept) as f32);
             (a.min(b), a.max(b))
         }),

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, UVec3};
 use rayon::prelude::*;
 
-use super::image::Slice;
+use super::slice::Slice;
 use crate::formats::scans::request::Outcome;
 use crate::volume::{Stored, Volume, each_type};
 

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 
-use super::request::Outcome;
+use crate::formats::scans::request::Outcome;
 
 thread_local! {
     static DECODING: Cell<bool> = const { Cell::new(false) };

@@ -1,0 +1,104 @@
+//! One level of a pyramid: an array seen as volumes in frames and channels, and handed out chunk by chunk.
+
+use std::ops::Range;
+
+use glam::{U64Vec3, USizeVec3};
+
+use super::array::Array;
+use crate::formats::scans::request::Outcome;
+use crate::formats::scans::stream::{Axis, Description};
+use crate::volume::{Voxels, each_type};
+
+pub struct Level {
+    pub array: Array,
+    pub about: Description,
+    /// The array's axis for each of x, y, z, frames and channels, where it has one.
+    axes: [Option<usize>; 5],
+}
+
+const FRAMES: usize = 3;
+const CHANNELS: usize = 4;
+
+/// What one stored chunk holds of one channel.
+pub struct Chunk {
+    /// Of its first voxel.
+    pub corner: U64Vec3,
+    /// Without what lies outside the level.
+    pub size: USizeVec3,
+    pub frames: Range<u64>,
+    /// A brick for each of those frames, x fastest. `None` if all is the array's fill value.
+    pub bricks: Option<Vec<Voxels>>,
+}
+
+impl Level {
+    /// `roles` are those of the array's axes. In space, the last is x.
+    pub fn new(array: Array, roles: &[Axis], about: Description) -> Outcome<Self> {
+        let having = |role: Axis| (0..roles.len()).rev().filter(move |&axis| roles[axis] == role);
+        let (mut space, mut frames, mut channels) = (having(Axis::Space), having(Axis::Frames), having(Axis::Channels));
+        let axes = [space.next(), space.next(), space.next(), frames.next(), channels.next()];
+        if roles.len() != array.shape.len() || axes.iter().flatten().count() != roles.len() || axes[1].is_none() {
+            return Err("its axes must be those of its arrays: two or three in space, and at most one each of time and channels".into());
+        }
+        Ok(Self { array, about, axes })
+    }
+
+    fn along(&self, sizes: &[u64]) -> [u64; 5] {
+        self.axes.map(|axis| axis.map_or(1, |axis| sizes[axis]))
+    }
+
+    pub fn dims(&self) -> U64Vec3 {
+        U64Vec3::from_slice(&self.along(&self.array.shape))
+    }
+
+    pub fn frames(&self) -> u64 {
+        self.along(&self.array.shape)[FRAMES]
+    }
+
+    pub fn channels(&self) -> u64 {
+        self.along(&self.array.shape)[CHANNELS]
+    }
+
+    /// Along x, y and z, and through the frames.
+    pub fn chunk_counts(&self) -> [u64; 4] {
+        let (shape, chunk) = (self.along(&self.array.shape), self.along(&self.array.chunk_shape));
+        [0, 1, 2, FRAMES].map(|axis| shape[axis].div_ceil(chunk[axis]))
+    }
+
+    /// Each part of `index` is below that of [`Self::chunk_counts`].
+    pub fn read_chunk(&self, [x, y, z, time]: [u64; 4], channel: u64) -> Outcome<Chunk> {
+        let (shape, chunk) = (self.along(&self.array.shape), self.along(&self.array.chunk_shape));
+        let place = [x, y, z, time, channel / chunk[CHANNELS]];
+        let mut index = vec![0; self.array.shape.len()];
+        self.axes
+            .iter()
+            .zip(place)
+            .filter_map(|(axis, place)| Some(((*axis)?, place)))
+            .for_each(|(axis, place)| index[axis] = place);
+
+        let first = [0, 1, 2, FRAMES].map(|axis| place[axis] * chunk[axis]);
+        let extent = [0, 1, 2, FRAMES].map(|axis| chunk[axis].min(shape[axis] - first[axis]) as usize);
+        let strides = self.axes.map(|axis| axis.map_or(0, |axis| self.array.stride(axis)));
+        let (size, steps) = (USizeVec3::from_slice(&extent), USizeVec3::from_slice(&strides));
+        let bricks = self.array.read_chunk(&index)?.map(|stored| {
+            let start =
+                |frame: usize| frame * strides[FRAMES] + (channel % chunk[CHANNELS]) as usize * strides[CHANNELS];
+            let brick =
+                |frame: usize| each_type!(&stored, values => gather(&values[start(frame)..], size, steps).into());
+            (0..extent[FRAMES]).map(brick).collect()
+        });
+        let frames = first[FRAMES]..first[FRAMES] + extent[FRAMES] as u64;
+        Ok(Chunk { corner: U64Vec3::from_slice(&first), size, frames, bricks })
+    }
+}
+
+fn gather<T: Copy>(values: &[T], size: USizeVec3, strides: USizeVec3) -> Vec<T> {
+    let mut brick = Vec::with_capacity(size.element_product());
+    for row in 0..size.y * size.z {
+        let row = &values[row / size.y * strides.z + row % size.y * strides.y..];
+        match strides.x {
+            1 => brick.extend_from_slice(&row[..size.x]),
+            stride => brick.extend(row.iter().step_by(stride).take(size.x)),
+        }
+    }
+    brick
+}
