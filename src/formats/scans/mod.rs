@@ -75,10 +75,13 @@ fn read_volume(path: &Path, options: &ReadOptions, progress: &Progress) -> Resul
 
 fn identify(path: &Path) -> Option<Reader> {
     let start = first_bytes(path, 4096).ok()?;
-    let (text, unzipped) = (text::decode(&start), || sources::unzipped_start(path, 1024));
+    let (text, unzipped) = (text::decode(&start), sources::unzipped_start(path, 1024));
     let xml_root = xml::root_of(&text).map(|root| root.name);
     Some(if start.starts_with(npy::MAGIC) {
         npy::read
+    } else if mrc::is_mrc(&unzipped) {
+        // Its first size may look like the start of a DICOM data set, or of a NIfTI header.
+        mrc::read
     } else if dicom::is_dicom(&start) {
         dicom::read
     } else if tiff::is_tiff(&start) {
@@ -97,11 +100,9 @@ fn identify(path: &Path) -> Option<Reader> {
         nrrd::read
     } else if metaimage::is_metaimage(&text) {
         metaimage::read
-    } else if mrc::is_mrc(&unzipped()) {
-        mrc::read
     } else if nifti::header_of(path).is_some() {
         nifti::read
-    } else if mgh::is_mgh(&unzipped()) {
+    } else if mgh::is_mgh(&unzipped) {
         mgh::read
     } else {
         return None;

@@ -129,6 +129,7 @@ impl Axes {
             let role = match self.kinds.get(axis).map_or("list", String::as_str) {
                 _ if self.spatial.contains(&axis) => Axis::Space,
                 "rgb-color" | "rgba-color" | "3-color" | "4-color" => Axis::Colours,
+                "domain" | "space" | "???" | "none" if axis == 0 => Axis::Channels,
                 // A second list, apart from the first, has only the channels left to be.
                 "list" | "time" | "domain" | "space" | "???" | "none" => match earlier_frames {
                     Some(earlier) if earlier + 1 < axis => Axis::Channels,

@@ -3,6 +3,7 @@
 use std::io::BufRead;
 use std::str::FromStr;
 
+use quick_xml::errors::SyntaxError;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -57,7 +58,7 @@ pub fn parse(source: impl BufRead, last: Option<&str>) -> Outcome<Element> {
     loop {
         buffer.clear();
         let position = reader.buffer_position();
-        let root = match reader.read_event_into(&mut buffer).map_err(|error| format!("its XML is damaged: {error}"))? {
+        let root = match reader.read_event_into(&mut buffer).map_err(explain)? {
             Event::Start(_) if open.len() == MAX_DEPTH => return Err("its XML is nested too deeply".into()),
             Event::Start(tag) => {
                 let element = Element::of(&tag, reader.buffer_position())?;
@@ -85,6 +86,16 @@ pub fn parse(source: impl BufRead, last: Option<&str>) -> Outcome<Element> {
         if let Some(root) = root {
             return Ok(root);
         }
+    }
+}
+
+fn explain(error: quick_xml::Error) -> String {
+    match error {
+        // Each of these is something that the text ends in the middle of.
+        quick_xml::Error::Syntax(error) if error != SyntaxError::InvalidBangMarkup => {
+            format!("it is truncated: {error}")
+        }
+        _ => format!("its XML is damaged: {error}"),
     }
 }
 

@@ -55,16 +55,22 @@ pub fn decode(data: &[u8], shape: Shape) -> Outcome<Raster> {
         let info = decoder.info().ok_or("it has no frame")?;
         let samples = frame_header(data).and_then(|header| header.get(5)).map_or(shape.samples, |&count| count.into());
         shape.require(uvec2(info.width.into(), info.height.into()), samples)?;
-        if samples == 3 {
-            decoder.set_color_transform(ColorTransform::RGB);
+        match samples {
+            3 => decoder.set_color_transform(ColorTransform::RGB),
+            4 => decoder.set_color_transform(ColorTransform::CMYK),
+            _ => {}
         }
-        let bytes = decoder.decode()?;
+        let (mut bytes, is_lossless) = (decoder.decode()?, info.coding_process == CodingProcess::Lossless);
+        if samples == 4 && !is_lossless {
+            // The decoder takes four samples for inks, and inverts them.
+            bytes.iter_mut().for_each(|byte| *byte = !*byte);
+        }
         let bytes = if bytes.len() == shape.values() {
             shape.pack(bytes.into_iter().map(i32::from))
         } else {
             shape.pack(bytes.as_chunks().0.iter().map(|&word| u16::from_ne_bytes(word).into()))
         };
         // Some encoders put JFIF's marker on lossless data too, which they have not transformed.
-        Ok(Raster { bytes, is_ycbcr: says_ycbcr(data).filter(|_| info.coding_process != CodingProcess::Lossless) })
+        Ok(Raster { bytes, is_ycbcr: says_ycbcr(data).filter(|_| samples >= 3 && !is_lossless) })
     })
 }

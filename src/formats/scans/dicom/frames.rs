@@ -214,7 +214,8 @@ pub fn split_into_frames<'a>(places: Vec<Vec<Slice<'a>>>, notes: &mut Vec<String
     if let Some(spare) = is_used.iter().position(|used| !used) {
         let (count, name) = (is_used.iter().filter(|used| !**used).count(), slices[spare].name());
         notes.push(format!(
-            "{count} of the slices, such as {name}, repeat the position of another but fill no frame, and were left out"
+            "{count} of the slices, such as {name}, repeat the position of another but fill no frame, \
+             and were left out"
         ));
     }
     frames.into_iter().map(|frame| frame.into_iter().map(|slice| slices[slice]).collect()).collect()

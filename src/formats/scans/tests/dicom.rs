@@ -1,6 +1,6 @@
 //! What goes wrong with DICOM in other viewers.
 
-use super::writers::*;
+use super::dicom_writer::*;
 use super::*;
 
 fn series(grid: &Grid, places: &[f64], syntax: &str, change: impl Fn(usize, Dicom) -> Dicom) -> Folder {
@@ -64,7 +64,7 @@ fn signs_are_extended_and_padding_is_left_out_of_the_window() {
 fn the_largest_series_opens_and_others_can_be_picked() {
     let folder = series(&Grid::AXIAL, &EVEN, EXPLICIT, |_, slice| slice);
     let other = Dicom::slice(&Grid::SAGITTAL, 0.0);
-    folder.put("scout", other.clone().text(0x0008_0008, "CS", "ORIGINAL\\PRIMARY\\LOCALIZER").file(EXPLICIT));
+    folder.put("scout", other.clone().text(IMAGE_TYPE, "CS", "ORIGINAL\\PRIMARY\\LOCALIZER").file(EXPLICIT));
     folder.put("other", other.text(0x0020_000e, "UI", "1.2.4").numbers(0x0020_0011, &[7.0]).file(EXPLICIT));
     folder.put("DICOMDIR", Dicom::default().text(0x0004_1130, "CS", "DISC").file(EXPLICIT));
     folder.put("readme.txt", "stray");
@@ -76,10 +76,28 @@ fn the_largest_series_opens_and_others_can_be_picked() {
 }
 
 #[test]
-fn the_slice_that_does_not_belong_is_named() {
+fn a_stray_image_is_a_series_of_its_own() {
+    let wider = Grid { dims: uvec3(7, 5, 4), ..Grid::AXIAL };
+    let plain = Dicom::slice(&Grid::AXIAL, 9.0);
+    for stray in [
+        Dicom::slice(&Grid::OBLIQUE, 5.0),
+        Dicom::slice(&wider, 5.0),
+        plain.clone().without(&[POSITION, ORIENTATION]),
+        plain.text(IMAGE_TYPE, "CS", "DERIVED\\SECONDARY\\SCREEN SAVE"),
+    ] {
+        let folder = series(&Grid::AXIAL, &EVEN, EXPLICIT, |_, slice| slice);
+        folder.put("a-stray", stray.file(EXPLICIT));
+        let (volume, info) = load(folder.0.path());
+        assert_values(&volume, &Grid::AXIAL);
+        assert_eq!(info.series.iter().map(|series| series.dims[2]).collect::<Vec<_>>(), [4, 1]);
+    }
+}
+
+#[test]
+fn slices_that_make_no_volume_are_refused_by_name() {
     let wider = Grid { dims: uvec3(7, 5, 4), ..Grid::AXIAL };
     for (odd, cause) in [(Grid::OBLIQUE, "not parallel"), (wider, "not of one size")] {
-        let folder = series(&Grid::AXIAL, &EVEN, EXPLICIT, |_, slice| slice);
+        let folder = series(&Grid::AXIAL, &[0.0], EXPLICIT, |_, slice| slice);
         folder.put("a-odd", Dicom::slice(&odd, 5.0).file(EXPLICIT));
         assert_refused(folder.0.path(), &[cause, "a-odd"]);
     }
@@ -94,14 +112,20 @@ fn enhanced_frames_are_sorted_by_their_own_positions() {
     let (grid, order) = (Grid::SAGITTAL, [2, 0, 3, 1]);
     let group = |z: usize| {
         let position = grid.to_patient.transform_point3(DVec3::Z * z as f64).to_array();
-        Dicom::default().sequence(0x0020_9113, &[Dicom::default().numbers(0x0020_0032, &position)])
+        Dicom::default().sequence(0x0020_9113, &[Dicom::default().numbers(POSITION, &position)])
     };
     let pixels = order.map(|z| grid.values()[30 * z..][..30].to_vec()).concat();
     let file = Dicom::slice(&grid, 9.0)
-        .numbers(0x0028_0008, &[4.0])
-        .sequence(0x5200_9230, &order.map(group))
-        .words(0x7fe0_0010, &pixels);
+        .numbers(FRAME_COUNT, &[4.0])
+        .sequence(PER_FRAME, &order.map(group))
+        .words(PIXELS, &pixels);
     let (volume, _) = load(&Folder::new().put("enhanced", file.file(EXPLICIT)));
     assert_in_place(&volume);
     assert_values(&volume, &grid);
+}
+
+#[test]
+fn a_meta_group_needs_no_preamble() {
+    let file = Dicom::slice(&Grid::OBLIQUE, 0.0).file(IMPLICIT);
+    assert_in_place(&load(&Folder::new().put("bare", &file[132..])).0);
 }

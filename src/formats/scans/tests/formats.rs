@@ -1,5 +1,6 @@
-//! Every format but DICOM.
+//! NIfTI, NRRD, MetaImage, NumPy, raw files and folders of slices.
 
+use super::dicom_writer::{Dicom, EXPLICIT};
 use super::writers::*;
 use super::*;
 
@@ -85,14 +86,61 @@ fn unoriented_layouts_keep_their_order_and_precision() {
 }
 
 #[test]
-fn imagej_stacks_have_spacing_and_channels() {
+fn nifti_does_not_rescale_colours() {
+    let mut bytes = nifti(&Grid::AXIAL, 1, false)[..352].to_vec();
+    bytes[70] = 128;
+    bytes[112..120].copy_from_slice(&[2_f32.to_le_bytes(), 5_f32.to_le_bytes()].concat());
+    bytes.extend([10, 20, 30].repeat(120));
+    assert_eq!(values_at(&Folder::new().put("rgb.nii", bytes), 0, 1), [20.0; 120]);
+}
+
+#[test]
+fn nrrd_axes_may_come_in_any_order() {
+    let folder = Folder::new();
+    for order in ["xyzct", "cxyzt", "xytzc", "txcyz", "xyztc"] {
+        let size = |axis: char| if axis == 'c' { 3 } else { 2 };
+        let kind = |axis: char| ["list", "RGB-color"].get("tc".find(axis).unwrap_or(2)).unwrap_or(&"space").to_string();
+        let [sizes, kinds] =
+            [order.chars().map(|axis| size(axis).to_string()).collect(), order.chars().map(kind).collect::<Vec<_>>()];
+        let header =
+            format!("NRRD0005\ntype: uchar\nsizes: {}\nkinds: {}\nencoding: raw\n\n", sizes.join(" "), kinds.join(" "));
+        let weight = |axis: char| [1, 2, 4, 100, 10]["xyztc".find(axis).unwrap()];
+        let values = order.chars().fold(vec![16], |inner: Vec<u8>, axis| {
+            (0..size(axis)).flat_map(|index| inner.iter().map(move |value| value + index * weight(axis))).collect()
+        });
+        let path = folder.put("a.nrrd", [header.into_bytes(), values].concat());
+        assert_eq!(values_at(&path, 1, 2), floats(136..144_u8), "{order}");
+        // With no channel chosen, the brightness of 16, 26 and 36 is 24.15.
+        assert_eq!(values_of(&load(&path).0), floats(24..32_u8), "{order}");
+    }
+}
+
+#[test]
+fn nrrd_extents_give_a_spacing_and_unknown_units_a_note() {
+    let header = "NRRD0004\ntype: uchar\nsizes: 6 5 4\nencoding: raw\naxis mins: -5 0 1\naxis maxs: 7 12 9\n\
+                  centerings: cell node ???\nunits: \"cm\" \"mm\" \"ell\"\n\n";
+    let (volume, info) = load(&Folder::new().put("a.nrrd", [header.as_bytes(), &[1; 120]].concat()));
+    assert_eq!(info.spacing_mm, Some([20.0, 3.0, 2.0]));
+    assert_noted(&volume, "ell");
+}
+
+#[test]
+fn a_negative_spacing_runs_backward() {
+    let header =
+        "NDims = 3\nDimSize = 6 5 4\nElementSpacing = 2 1 -3\nElementType = MET_UCHAR\nElementDataFile = LOCAL\n";
+    let (volume, info) = load(&Folder::new().put("a.mha", [header.as_bytes(), &[1; 120]].concat()));
+    assert_eq!((volume.to_patient.matrix3.z_axis.z, info.spacing_mm), (-3.0, Some([2.0, 1.0, 3.0])));
+}
+
+#[test]
+fn a_header_reads_nothing_but_voxels_outside_its_folder() {
     let (grid, folder) = (Grid::AXIAL, Folder::new());
-    let interleaved: Vec<i16> = grid.values().chunks(30).flat_map(|plane| [&[0; 30], plane].concat()).collect();
-    let path = folder
-        .put("a.tif", tiff(&interleaved, "ImageJ=1.53\nimages=8\nchannels=2\nslices=4\nunit=micron\nspacing=3\n"));
-    let (volume, info) = load_with(&path, ReadOptions { channel: Some(1), ..Default::default() }).unwrap();
-    assert_values(&volume, &grid);
-    assert_eq!((info.channels, info.spacing_mm), (2, Some([0.002, 0.001, 0.003])));
+    let header = |name: &str| {
+        folder.put(name, grid.bytes(false));
+        folder.put("headers/a.nhdr", nrrd_header(&grid, "raw") + "data file: ../" + name)
+    };
+    assert_in_place(&load(&header("a.raw")).0);
+    assert_refused(&header("diary"), &["outside its folder", "diary"]);
 }
 
 #[test]

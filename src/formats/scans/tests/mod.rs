@@ -2,8 +2,17 @@
 
 mod damage;
 mod dicom;
+mod dicom_frames;
+mod dicom_values;
+mod dicom_writer;
 mod formats;
+mod maps;
+mod packed;
+mod tiff;
+mod tiff_writer;
+mod vtk;
 mod writers;
+mod zarr;
 
 use std::path::PathBuf;
 
@@ -37,6 +46,11 @@ impl Grid {
         voxels(self.dims)
             .map(|voxel| field(self.to_patient.transform_point3(voxel.as_dvec3())).round() as i16)
             .collect()
+    }
+
+    /// Its values, raised by 1000 for each `step`, to tell frames and channels apart.
+    fn raised(&self, step: usize) -> Vec<i16> {
+        self.values().into_iter().map(|value| value + 1000 * step as i16).collect()
     }
 
     fn bytes(&self, big_endian: bool) -> Vec<u8> {
@@ -73,9 +87,49 @@ fn load(path: &Path) -> (Volume, Info) {
     load_with(path, ReadOptions::default()).unwrap()
 }
 
+fn values_of(volume: &Volume) -> Vec<f32> {
+    voxels(volume.dims).map(|voxel| volume.value(voxel)).collect()
+}
+
+#[track_caller]
+fn load_at(path: &Path, frame: u32, channel: u32) -> (Volume, Info) {
+    load_with(path, ReadOptions { frame, channel: Some(channel), ..Default::default() }).unwrap()
+}
+
+#[track_caller]
+fn values_at(path: &Path, frame: u32, channel: u32) -> Vec<f32> {
+    values_of(&load_at(path, frame, channel).0)
+}
+
+fn floats<T: Into<f32>>(values: impl IntoIterator<Item = T>) -> Vec<f32> {
+    values.into_iter().map(Into::into).collect()
+}
+
+/// `pixels` are red, green and blue by turns.
+#[track_caller]
+fn assert_colours(path: &Path, pixels: &[u8], tolerance: f32) {
+    assert_eq!(load(path).1.channels, 3);
+    for channel in 0..3 {
+        let (found, right) =
+            (values_at(path, 0, channel), floats(pixels.iter().copied().skip(channel as usize).step_by(3)));
+        let is_near = found.iter().zip(&right).all(|(found, right)| (found - right).abs() <= tolerance);
+        assert!(is_near && found.len() == right.len(), "{found:?} is not {right:?}");
+    }
+}
+
+#[track_caller]
+fn assert_noted(volume: &Volume, word: &str) {
+    assert!(volume.notes.iter().any(|note| note.contains(word)), "{:?}", volume.notes);
+}
+
 #[track_caller]
 fn assert_in_place(volume: &Volume) {
     assert!(volume.oriented);
+    assert_on_field(volume);
+}
+
+#[track_caller]
+fn assert_on_field(volume: &Volume) {
     for voxel in voxels(volume.dims) {
         let right = field(volume.to_patient.transform_point3(voxel.as_dvec3()));
         assert!(

@@ -1,6 +1,5 @@
 //! Small files, written straight from the formats' specifications.
 
-use std::collections::BTreeMap;
 use std::io::Write;
 
 use super::*;
@@ -66,127 +65,30 @@ pub fn npy(grid: &Grid) -> Vec<u8> {
     [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes(), &grid.bytes(true)].concat()
 }
 
-/// Pages of 6 x 5 pixels.
-pub fn tiff(values: &[i16], description: &str) -> Vec<u8> {
-    use ::tiff::encoder::{Rational, TiffEncoder, colortype::GrayI16};
-    use ::tiff::tags::Tag;
-    let mut file = std::io::Cursor::new(Vec::new());
-    let mut encoder = TiffEncoder::new(&mut file).unwrap();
-    for page in values.chunks(30) {
-        let mut image = encoder.new_image::<GrayI16>(6, 5).unwrap();
-        image.encoder().write_tag(Tag::ImageDescription, description).unwrap();
-        image.x_resolution(Rational { n: 1, d: 2 });
-        image.write_data(page).unwrap();
-    }
-    file.into_inner()
+pub fn zlib(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }
 
-pub const IMPLICIT: &str = "1.2.840.10008.1.2";
-pub const EXPLICIT: &str = "1.2.840.10008.1.2.1";
-pub const DEFLATED: &str = "1.2.840.10008.1.2.1.99";
-pub const BIG_ENDIAN: &str = "1.2.840.10008.1.2.2";
-pub const RLE: &str = "1.2.840.10008.1.2.5";
-
-/// Values by tag, with their representations. Binary ones are little-endian.
-#[derive(Clone, Default)]
-pub struct Dicom(BTreeMap<u32, (&'static str, Vec<u8>)>);
-
-impl Dicom {
-    pub fn slice(grid: &Grid, z: f64) -> Self {
-        let shifted =
-            Grid { dims: grid.dims.with_z(1), to_patient: grid.to_patient * DAffine3::from_translation(DVec3::Z * z) };
-        let (row, column) = (grid.to_patient.matrix3.x_axis, grid.to_patient.matrix3.y_axis);
-        Self::default()
-            .text(0x0008_0060, "CS", "CT")
-            .text(0x0010_0010, "PN", "Secret^Name")
-            .numbers(0x0018_0050, &[9.0])
-            .text(0x0020_000e, "UI", "1.2.3")
-            .numbers(0x0020_0011, &[3.0])
-            .numbers(0x0020_0013, &[(z * 3.0) % 4.0])
-            .numbers(0x0020_0032, &shifted.to_patient.translation.to_array())
-            .numbers(0x0020_0037, &[row.normalize().to_array(), column.normalize().to_array()].concat())
-            .words(0x0028_0010, &[grid.dims.y as i16])
-            .words(0x0028_0011, &[grid.dims.x as i16])
-            .numbers(0x0028_0030, &[column.length(), row.length()])
-            .words(0x0028_0100, &[16])
-            .words(0x0028_0103, &[1])
-            .words(0x7fe0_0010, &shifted.values())
-    }
-
-    pub fn text(mut self, tag: u32, representation: &'static str, text: &str) -> Self {
-        self.0.insert(tag, (representation, format!("{text:0$}", text.len().next_multiple_of(2)).into()));
-        self
-    }
-
-    pub fn numbers(self, tag: u32, numbers: &[f64]) -> Self {
-        self.text(tag, "DS", &numbers.iter().map(f64::to_string).collect::<Vec<_>>().join("\\"))
-    }
-
-    pub fn words(mut self, tag: u32, words: &[i16]) -> Self {
-        self.0.insert(
-            tag,
-            (if tag == 0x7fe0_0010 { "OW" } else { "US" }, words.iter().flat_map(|word| word.to_le_bytes()).collect()),
-        );
-        self
-    }
-
-    pub fn map_pixels(self, change: impl Fn(i16) -> i16) -> Self {
-        let pixels: Vec<i16> =
-            self.0[&0x7fe0_0010].1.as_chunks().0.iter().map(|&word| change(i16::from_le_bytes(word))).collect();
-        self.words(0x7fe0_0010, &pixels)
-    }
-
-    /// For the explicit little-endian syntax.
-    pub fn sequence(mut self, tag: u32, items: &[Self]) -> Self {
-        self.0.insert(tag, ("SQ", items.iter().flat_map(|dicom| item(&dicom.elements(EXPLICIT))).collect()));
-        self
-    }
-
-    fn elements(&self, syntax: &str) -> Vec<u8> {
-        let number = |value: usize, size: usize| match syntax {
-            BIG_ENDIAN => (value as u32).to_be_bytes()[4 - size..].to_vec(),
-            _ => (value as u32).to_le_bytes()[..size].to_vec(),
-        };
-        let element = |(&tag, (representation, value)): (&u32, &(&str, Vec<u8>))| {
-            let (mut value, mut length) = (value.clone(), value.len());
-            match (syntax, *representation) {
-                (BIG_ENDIAN, "US" | "OW") => value.chunks_mut(2).for_each(<[u8]>::reverse),
-                (RLE, "OW") => {
-                    (value, length) = (
-                        [item(&[]), item(&run_lengths(&value)), b"\xfe\xff\xdd\xe0\0\0\0\0".to_vec()].concat(),
-                        usize::MAX,
-                    )
-                }
-                _ => {}
-            }
-            let middle = match (syntax, *representation) {
-                (IMPLICIT, _) => number(length, 4),
-                (_, "OW" | "SQ") => [representation.as_bytes(), &[0, 0], &number(length, 4)].concat(),
-                _ => [representation.as_bytes(), &number(length, 2)].concat(),
-            };
-            [number(tag as usize >> 16, 2), number(tag as usize, 2), middle, value].concat()
-        };
-        self.0.iter().flat_map(element).collect()
-    }
-
-    pub fn file(&self, syntax: &str) -> Vec<u8> {
-        let mut body = self.elements(syntax);
-        if syntax == DEFLATED {
-            body = gzip(&body)[10..].to_vec();
-        }
-        [&[0; 128][..], b"DICM", &Self::default().text(0x0002_0010, "UI", syntax).elements(EXPLICIT), &body].concat()
-    }
+pub fn zstandard(bytes: &[u8]) -> Vec<u8> {
+    ruzstd::encoding::compress_to_vec(bytes, ruzstd::encoding::CompressionLevel::Fastest)
 }
 
-fn item(content: &[u8]) -> Vec<u8> {
-    [b"\xfe\xff\x00\xe0", &(content.len() as u32).to_le_bytes(), content].concat()
+pub fn little_endian(values: &[i16]) -> Vec<u8> {
+    values.iter().flat_map(|value| value.to_le_bytes()).collect()
 }
 
-/// Two segments of one literal run each, for at most 128 pixels.
-fn run_lengths(pixels: &[u8]) -> Vec<u8> {
-    let count = pixels.len() / 2;
-    let mut header = [0_u32; 16];
-    header[..3].copy_from_slice(&[2, 64, 65 + count as u32]);
-    let segment = |byte: usize| std::iter::once(count as u8 - 1).chain(pixels.iter().copied().skip(byte).step_by(2));
-    header.iter().flat_map(|word| word.to_le_bytes()).chain(segment(1)).chain(segment(0)).collect()
+/// 6 x 5 pixels of one colour, stored as luminance and chrominance, with JFIF's marker or without.
+pub fn jpeg(colour: [u8; 3], has_marker: bool) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut bytes, 100);
+    encoder.encode(&colour.repeat(30), 6, 5, image::ExtendedColorType::Rgb8).unwrap();
+    assert_eq!(&bytes[2..10], b"\xff\xe0\0\x10JFIF");
+    bytes.drain(2..if has_marker { 2 } else { 20 });
+    bytes
 }
+
+/// A colour, and the same as luminance and chrominance by ITU-R BT.601.
+pub const ORANGE: [u8; 3] = [200, 100, 50];
+pub const ORANGE_AS_YCBCR: [u8; 3] = [124, 86, 182];

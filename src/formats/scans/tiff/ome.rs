@@ -25,7 +25,17 @@ pub struct Ome<'a> {
     path: &'a Path,
     /// Its identity in the data set.
     uuid: Option<String>,
+    known_by: Identity,
     root: Element,
+}
+
+/// How the XML refers to the file that was opened.
+#[derive(Clone, Copy)]
+enum Identity {
+    Name,
+    Uuid,
+    /// It speaks of one file only, under a name that is gone.
+    OnlyFile,
 }
 
 pub fn is_ome(description: &str) -> bool {
@@ -51,7 +61,8 @@ impl<'a> Ome<'a> {
             let metadata = owned_file(path, name)?;
             root = xml_in(&metadata).map_err(in_part(&metadata))?;
         }
-        let ome = Self { path, uuid, root };
+        let ome = Self { path, uuid, known_by: Identity::Name, root };
+        let ome = Self { known_by: ome.identity(is_tiff(&first_bytes(path, 4)?)), ..ome };
         if ome.images().is_empty() { Err("its OME-XML describes no image".into()) } else { Ok(ome) }
     }
 
@@ -60,12 +71,35 @@ impl<'a> Ome<'a> {
         self.root.all("Image").filter_map(|image| image.child("Pixels")).collect()
     }
 
-    /// A file may have been renamed, so its identity counts before its name.
+    /// What the XML says of the file of each run of planes.
+    fn files(&self) -> impl Iterator<Item = &Element> {
+        self.images().into_iter().flat_map(|pixels| pixels.all("TiffData")).filter_map(|data| data.child("UUID"))
+    }
+
+    fn is_named(&self, file: &Element) -> bool {
+        file.get("FileName").is_some_and(|name| name.trim_start_matches("./") == name_of(self.path))
+    }
+
     fn is_here(&self, data: &Element) -> bool {
-        data.child("UUID").is_none_or(|file| match &self.uuid {
-            Some(own) if !file.text.is_empty() => *own == file.text,
-            _ => file.get("FileName").is_some_and(|name| name == name_of(self.path)),
+        data.child("UUID").is_none_or(|file| match self.known_by {
+            Identity::Name => self.is_named(file),
+            Identity::Uuid => self.uuid.as_ref() == Some(&file.text),
+            Identity::OnlyFile => true,
         })
+    }
+
+    /// Some writers give all files the same XML, root and all, so a name counts first. But files get renamed.
+    fn identity(&self, holds_pixels: bool) -> Identity {
+        let first_name = self.files().next().and_then(|file| file.get("FileName"));
+        let is_only_file = || {
+            let is_gone = first_name.is_none_or(|name| owned_file(self.path, name).is_err());
+            holds_pixels && is_gone && self.files().all(|file| file.get("FileName") == first_name)
+        };
+        match self.uuid {
+            _ if self.files().any(|file| self.is_named(file)) => Identity::Name,
+            None if is_only_file() => Identity::OnlyFile,
+            _ => Identity::Uuid,
+        }
     }
 
     pub fn is_spread_over_files(&self) -> bool {
@@ -159,15 +193,6 @@ impl<'a> Ome<'a> {
         }
         Ok(Planes::Mapped(files.containers, (0..total).map(|plane| places.get(&plane).copied()).collect()))
     }
-
-    /// Whether all planes are said to be in one file, which then is this one under an earlier name.
-    fn names_one_file(&self) -> bool {
-        let images = self.images();
-        let files = images.iter().flat_map(|pixels| pixels.all("TiffData")).filter_map(|data| data.child("UUID"));
-        let mut names = files.map(|file| file.get("FileName"));
-        let first = names.next();
-        self.uuid.is_none() && names.all(|name| Some(name) == first)
-    }
 }
 
 /// The files of a data set, each opened once.
@@ -186,14 +211,9 @@ impl Files {
             return Ok(index);
         }
         self.containers.push(match other.zip(name.as_deref()) {
-            Some((_, name))
-                if self.containers.is_empty() && !sibling(ome.path, name).exists() && ome.names_one_file() =>
-            {
-                Container::open(ome.path).or_else(|_| Container::open(&owned_file(ome.path, name)?))?
-            }
             Some((file, name)) => {
                 let path = owned_file(ome.path, name)?;
-                member(&path, &file.text).map_err(in_part(&path))?
+                member(&path, &file.text, ome).map_err(in_part(&path))?
             }
             None => Container::open(ome.path)?,
         });
@@ -209,11 +229,13 @@ fn owned_file(header: &Path, name: &str) -> Outcome<PathBuf> {
 }
 
 /// A TIFF that does not say that it is another than `uuid`.
-fn member(path: &Path, uuid: &str) -> Outcome<Container> {
+fn member(path: &Path, uuid: &str, ome: &Ome) -> Outcome<Container> {
     let container = Container::open(path)?;
     let root = xml::root_of(&container.directory(container.directories[0])?.description(ROOT_BYTES)?);
     match root.as_ref().and_then(|root| root.get("UUID")) {
-        Some(own) if !uuid.is_empty() && own != uuid => Err("its UUID says that it belongs to another data set".into()),
+        Some(own) if !uuid.is_empty() && own != uuid && Some(own) != ome.uuid.as_deref() => {
+            Err("its UUID says that it belongs to another data set".into())
+        }
         _ => Ok(container),
     }
 }

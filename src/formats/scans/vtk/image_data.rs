@@ -1,4 +1,4 @@
-//! The XML format `.vti`. An array is text, Base64 or raw bytes, in its element or appended, and perhaps in packed blocks.
+//! The XML format `.vti`. An array is text, Base64 or raw, in its element or appended, and perhaps in packed blocks.
 
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;

@@ -37,7 +37,7 @@ impl Level {
         let (mut space, mut frames, mut channels) = (having(Axis::Space), having(Axis::Frames), having(Axis::Channels));
         let axes = [space.next(), space.next(), space.next(), frames.next(), channels.next()];
         if roles.len() != array.shape.len() || axes.iter().flatten().count() != roles.len() || axes[1].is_none() {
-            return Err("its axes must be those of its arrays: two or three in space, and at most one each of time and channels".into());
+            return Err("it must list its arrays' axes: two or three in space, and perhaps time and channels".into());
         }
         Ok(Self { array, about, axes })
     }
