@@ -74,8 +74,10 @@ struct Times {
     indices: Vec<Ranks>,
     /// A scanner may raise it with every slice, or on a whim.
     acquisition: Ranks,
-    /// What may differ within a frame, and still gives the order in each place.
-    clocks: Vec<Ranks>,
+    /// Since the heartbeat or the start. A frame may share them, or each place may have its own.
+    delays: [Ranks; 2],
+    /// What differs within a frame, and still gives the order in each place.
+    order: [Ranks; 2],
 }
 
 impl Times {
@@ -96,13 +98,15 @@ impl Times {
             by(&[tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE, PHILIPS_PHASE], 0),
             by(&[tags::NOMINAL_PERCENTAGE_OF_RESPIRATORY_PHASE], 0),
         ]);
-        let clocks = vec![
-            by(&[tags::NOMINAL_CARDIAC_TRIGGER_DELAY_TIME, tags::TRIGGER_TIME], 0),
-            by(&[tags::FRAME_REFERENCE_TIME], 0),
-            times_of_day(slices),
-            by(&[tags::INSTANCE_NUMBER], 0),
-        ];
-        Self { indices, acquisition: by(&[tags::ACQUISITION_NUMBER], 0), clocks }
+        Self {
+            indices,
+            acquisition: by(&[tags::ACQUISITION_NUMBER], 0),
+            delays: [
+                by(&[tags::NOMINAL_CARDIAC_TRIGGER_DELAY_TIME, tags::TRIGGER_TIME], 0),
+                by(&[tags::FRAME_REFERENCE_TIME], 0),
+            ],
+            order: [times_of_day(slices), by(&[tags::INSTANCE_NUMBER], 0)],
+        }
     }
 }
 
@@ -125,53 +129,60 @@ pub fn sort_by_number(slices: &mut [Slice]) {
     slices.sort_by_cached_key(|slice| numbers.map(|tag| slice.image.number(tag).unwrap_or(0.0) as i64));
 }
 
-/// Tells slices apart, by those of their traits that recur from place to place.
-struct Identities<'a> {
-    /// Indices of the slices at each place.
-    places: &'a [Vec<usize>],
-    of_slice: Vec<usize>,
-}
+/// A slice's frame: its identity, and how many of that came before it in its place.
+type Label = (usize, usize);
 
-impl Identities<'_> {
-    /// Each slice's frame: its identity, and how many of that came before it in its place.
-    fn labels(places: &[Vec<usize>], identities: &[usize]) -> Vec<Vec<(usize, usize)>> {
-        let label_all = |place: &Vec<usize>| {
-            let mut seen: HashMap<usize, usize> = HashMap::new();
-            let count = |&slice: &usize| {
-                (identities[slice], *seen.entry(identities[slice]).and_modify(|count| *count += 1).or_default())
-            };
-            place.iter().map(count).collect()
-        };
-        places.iter().map(label_all).collect()
-    }
-
-    /// Takes a trait into account unless it only differs from place to place, or leaves no frame whole where one must be.
-    fn refine(&mut self, ranks: &Ranks, needs_whole_frame: bool) -> bool {
-        if ranks.iter().all(|&rank| rank == ranks[0]) {
-            return true;
-        }
-        let mut known: HashMap<(usize, usize), usize> = HashMap::new();
-        let intern = |pair: (usize, usize)| {
-            let next = known.len();
-            *known.entry(pair).or_insert(next)
-        };
-        let refined: Vec<usize> = self.of_slice.iter().copied().zip(ranks.iter().copied()).map(intern).collect();
-        let sizes = frame_sizes(&Self::labels(self.places, &refined));
-        let fullest = self.places.iter().map(Vec::len).max().unwrap_or(0);
-        let is_sound =
-            sizes.len() == fullest && (!needs_whole_frame || sizes.values().any(|&size| size == self.places.len()));
-        if is_sound {
-            self.of_slice = refined;
-        }
-        is_sound
-    }
+/// `places` hold indices of slices, and so of `identities`.
+fn labels(places: &[Vec<usize>], identities: &[usize]) -> Vec<Vec<Label>> {
+    let label_all = |place: &Vec<usize>| {
+        let mut seen: HashMap<usize, usize> = HashMap::new();
+        let label = |identity: usize| (identity, *seen.entry(identity).and_modify(|count| *count += 1).or_default());
+        place.iter().map(|&slice| identities[slice]).map(label).collect()
+    };
+    places.iter().map(label_all).collect()
 }
 
 /// How many places each frame has a slice in.
-fn frame_sizes(labels: &[Vec<(usize, usize)>]) -> HashMap<(usize, usize), usize> {
+fn frame_sizes(labels: &[Vec<Label>]) -> HashMap<Label, usize> {
     let mut sizes = HashMap::new();
     labels.iter().flatten().for_each(|&label| *sizes.entry(label).or_default() += 1);
     sizes
+}
+
+fn most_slices(places: &[Vec<usize>]) -> usize {
+    places.iter().map(Vec::len).max().unwrap_or(0)
+}
+
+/// Tells slices apart by one more trait, and says whether it could. The trait must recur from place to place, which
+/// shows in that it makes no more frames than the fullest place has slices.
+fn refine(identities: &mut Vec<usize>, places: &[Vec<usize>], ranks: &Ranks, needs_whole_frame: bool) -> bool {
+    if ranks.iter().all(|&rank| rank == ranks[0]) {
+        return true;
+    }
+    let mut known: HashMap<(usize, usize), usize> = HashMap::new();
+    let intern = |pair: (usize, usize)| {
+        let next = known.len();
+        *known.entry(pair).or_insert(next)
+    };
+    let refined: Vec<usize> = identities.iter().copied().zip(ranks.iter().copied()).map(intern).collect();
+    let sizes = frame_sizes(&labels(places, &refined));
+    let has_whole_frame = sizes.values().any(|&size| size == places.len());
+    let recurs = sizes.len() == most_slices(places) && (has_whole_frame || !needs_whole_frame);
+    if recurs {
+        *identities = refined;
+    }
+    recurs
+}
+
+/// Sorts each place in time. Where the places then disagree on what came when, the kinds give the frames' order.
+fn sort_places(places: &mut [Vec<usize>], identities: &[usize], in_time: &[&Ranks], kinds: &[&Ranks]) {
+    places.iter_mut().for_each(|place| sort_by_ranks(place, in_time));
+    let (fullest, sequence) =
+        (most_slices(places), |place: &Vec<usize>| place.iter().map(|&slice| identities[slice]).collect());
+    let sequences: Vec<Vec<usize>> = places.iter().filter(|place| place.len() == fullest).map(sequence).collect();
+    if sequences.iter().any(|sequence| *sequence != sequences[0]) {
+        places.iter_mut().for_each(|place| sort_by_ranks(place, kinds));
+    }
 }
 
 /// `places` are in order along the normal, and so is each frame.
@@ -182,26 +193,19 @@ pub fn split_into_frames<'a>(places: Vec<Vec<Slice<'a>>>, notes: &mut Vec<String
     }
     let mut indices = 0..slices.len();
     let mut places: Vec<Vec<usize>> = places.iter().map(|place| indices.by_ref().take(place.len()).collect()).collect();
-    let (kinds, times) = (kinds(&slices), Times::of(&slices));
-    let fullest = places.iter().map(Vec::len).max().unwrap_or(0);
+    let (kinds, times, fullest) = (kinds(&slices), Times::of(&slices), most_slices(&places));
+    // Two stacks that overlap a little are one volume. Where most places are full, the others only lack a slice.
     let are_most_full = 2 * places.iter().filter(|place| place.len() == fullest).count() > places.len();
 
-    let mut identities = Identities { places: &places, of_slice: vec![0; slices.len()] };
-    let unfollowed = kinds.iter().filter(|kind| !identities.refine(kind, !are_most_full)).count();
-    for ranks in times.indices.iter().chain(&times.clocks[..2]) {
-        identities.refine(ranks, true);
+    let mut identities = vec![0; slices.len()];
+    let unfollowed = kinds.iter().filter(|kind| !refine(&mut identities, &places, kind, !are_most_full)).count();
+    for ranks in times.indices.iter().chain(&times.delays) {
+        refine(&mut identities, &places, ranks, true);
     }
-    let acquisition = identities.refine(&times.acquisition, true).then_some(&times.acquisition);
-    let identities = identities.of_slice;
-    let in_time: Vec<&Ranks> = times.indices.iter().chain(acquisition).chain(&times.clocks).collect();
-    places.iter_mut().for_each(|place| sort_by_ranks(place, &in_time));
-    // Where the places disagree on what came when, that is no order to show the frames in.
-    let sequence = |place: &Vec<usize>| place.iter().map(|&slice| identities[slice]).collect::<Vec<_>>();
-    let mut full = places.iter().filter(|place| place.len() == fullest).map(sequence);
-    let first = full.next();
-    if !full.all(|other| Some(other) == first) {
-        places.iter_mut().for_each(|place| sort_by_ranks(place, &kinds.iter().collect::<Vec<_>>()));
-    }
+    let acquisition = refine(&mut identities, &places, &times.acquisition, true).then_some(&times.acquisition);
+    let in_time: Vec<&Ranks> =
+        times.indices.iter().chain(acquisition).chain(&times.delays).chain(&times.order).collect();
+    sort_places(&mut places, &identities, &in_time, &kinds.iter().collect::<Vec<_>>());
 
     let frames = whole_frames(&places, &identities);
     if unfollowed > 0 && frames.len() > 1 {
@@ -223,7 +227,7 @@ pub fn split_into_frames<'a>(places: Vec<Vec<Slice<'a>>>, notes: &mut Vec<String
 
 /// The frames that have a slice in every place. If there are none, the places that lack a slice are left out.
 fn whole_frames(places: &[Vec<usize>], identities: &[usize]) -> Vec<Vec<usize>> {
-    let labels = Identities::labels(places, identities);
+    let labels = labels(places, identities);
     let (sizes, fullest) =
         (frame_sizes(&labels), labels.iter().rev().max_by_key(|place| place.len()).map_or(&[][..], Vec::as_slice));
     let whole: HashMap<_, usize> = fullest.iter().filter(|label| sizes[label] == places.len()).zip(0..).collect();

@@ -17,6 +17,7 @@ use crate::formats::scans::stream::require_bytes;
 use crate::volume::{Modality, SampleType};
 
 const MAX_FRAMES: usize = 1 << 18;
+const MAX_REGIONS: usize = 64;
 
 /// The pieces of the file that hold one frame.
 type Parts = Vec<Range<u64>>;
@@ -149,6 +150,20 @@ impl Image {
         [tags::SPACING_BETWEEN_SLICES, tags::SLICE_THICKNESS]
             .into_iter()
             .find_map(|tag| self.number(tag).filter(|&gap| gap != 0.0))
+    }
+
+    /// Ultrasound gives a spacing for each region of its picture. This is that of the first that has one.
+    pub fn region_spacing(&self) -> Option<DVec2> {
+        const CENTIMETRES: u16 = 3;
+        let spacing = |region: &Elements| {
+            let millimetres = |unit: Tag, step: Tag| {
+                let step = region.numbers(step).filter(|_| region.word(unit) == Some(CENTIMETRES))?;
+                Some(step.first()?.abs() * 10.0).filter(|&step| step > 0.0)
+            };
+            let across = millimetres(tags::PHYSICAL_UNITS_X_DIRECTION, tags::PHYSICAL_DELTA_X)?;
+            Some(DVec2::new(across, millimetres(tags::PHYSICAL_UNITS_Y_DIRECTION, tags::PHYSICAL_DELTA_Y)?))
+        };
+        self.data.top.items(tags::SEQUENCE_OF_ULTRASOUND_REGIONS).iter().take(MAX_REGIONS).find_map(spacing)
     }
 
     /// A pixel's width and height, for want of a spacing.

@@ -95,6 +95,7 @@ impl<'a> Slice<'a> {
             [rows, columns] if rows > 0.0 && columns > 0.0 => Some(DVec2::new(columns, rows)),
             _ => None,
         });
+        let pixel_spacing = pixel_spacing.or_else(|| image.region_spacing());
         let factor = |tag| numbers(tag).first().copied().filter(|&factor| factor != 0.0);
         let (slope, intercept) = match factor(tags::DOSE_GRID_SCALING) {
             Some(scaling) => (scaling, 0.0),

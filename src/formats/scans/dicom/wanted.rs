@@ -37,6 +37,10 @@ const GEOMETRY: &[Tag] = &[
     tags::IMAGER_PIXEL_SPACING,
     tags::NOMINAL_SCANNED_PIXEL_SPACING,
     tags::PIXEL_ASPECT_RATIO,
+    tags::PHYSICAL_UNITS_X_DIRECTION,
+    tags::PHYSICAL_UNITS_Y_DIRECTION,
+    tags::PHYSICAL_DELTA_X,
+    tags::PHYSICAL_DELTA_Y,
 ];
 /// What sets it apart from others in the same place.
 const TRAITS: &[Tag] = &[
@@ -133,6 +137,7 @@ pub fn standard(tag: Tag) -> Option<Want> {
     Some(match tag {
         tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE
         | tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE
+        | tags::SEQUENCE_OF_ULTRASOUND_REGIONS
         | tags::DETECTOR_INFORMATION_SEQUENCE => Want::Items,
         _ if [IDENTITY, GEOMETRY, TRAITS, ENCODING].iter().any(|topic| topic.contains(&tag)) => Want::Value(VR::UN),
         _ if LISTS.contains(&tag) || FRAME_VECTORS.contains(&tag) => Want::List,

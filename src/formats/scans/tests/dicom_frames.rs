@@ -206,6 +206,18 @@ fn a_cine_runs_in_time() {
     assert_eq!(values_of(&volume), floats(GRID.values()[60..90].to_vec()));
 }
 
+#[test]
+fn pixels_are_sized_by_an_ultrasound_region_or_an_aspect_ratio() {
+    let region = Dicom::default().words(0x0018_6024, &[3]).words(0x0018_6026, &[3]);
+    let region = region.bytes(0x0018_602c, "FD", &doubles(&[0.05])).bytes(0x0018_602e, "FD", &doubles(&[0.1]));
+    let (bare, folder) = (Dicom::slice(&GRID, 0.0).without(&[0x0028_0030]), Folder::new());
+    for (file, width) in
+        [(bare.clone().sequence(0x0018_6011, &[region]), 0.5), (bare.numbers(0x0028_0034, &[2.0, 1.0]), 1.0)]
+    {
+        assert_eq!(load(&folder.put("a", file.file(IMPLICIT))).0.spacing(), dvec3(width, 2.0 * width, 9.0));
+    }
+}
+
 /// Stored frame n has only pixel n set. Their 30 bits each follow with no padding.
 pub fn segmentation() -> Dicom {
     let group = |(segment, z): (i16, usize)| {

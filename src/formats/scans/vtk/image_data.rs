@@ -1,13 +1,13 @@
 //! The XML format `.vti`. An array is text, Base64 or raw, in its element or appended, and perhaps in packed blocks.
 
-use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
+use std::io::{BufRead, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::grid::{Grid, Site};
+use super::source::open_text;
 use crate::formats::scans::codecs::packing::Packing;
-use crate::formats::scans::files::open;
 use crate::formats::scans::header::missing;
 use crate::formats::scans::record::Record;
 use crate::formats::scans::request::{Outcome, Request};
@@ -17,14 +17,12 @@ use crate::formats::scans::xml::{self, Element};
 use crate::text::excerpt;
 use crate::volume::{Info, SampleType, Volume};
 
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// Blocks that are unpacked side by side yield about this much together.
 const BATCH_BYTES: u64 = 4 << 20;
 
 pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
-    let mut file = BufReader::with_capacity(1 << 16, open(path)?.0);
-    let start = if file.fill_buf()?.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() as u64 } else { 0 };
-    file.consume(start as usize);
+    let (mut file, _) = open_text(path)?;
+    let start = file.stream_position()?;
     let root = xml::parse(&mut file, Some("AppendedData"))?;
     let image = root.child("ImageData").ok_or_else(|| {
         let kind = excerpt(root.get("type").unwrap_or_default());

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::grid::{Grid, Site};
-use crate::formats::scans::files::open;
+use super::source::open_text;
 use crate::formats::scans::request::{Outcome, Request};
 use crate::formats::scans::sources::{next_word, numbers};
 use crate::formats::scans::stream::{Layout, require_bytes};
@@ -80,8 +80,11 @@ impl Line {
 }
 
 pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
-    let (file, length) = open(path)?;
-    let file = BufReader::with_capacity(1 << 16, file);
+    let (mut file, length) = open_text(path)?;
+    let start = file.fill_buf()?;
+    if start.contains(&b'\r') && !start.contains(&b'\n') {
+        return Err("its lines end in a bare carriage return, which VTK does not read".into());
+    }
     let mut parser = Parser { file, length, is_binary: false, grid: Grid::DEFAULT, section: None, fallback: None };
     let array = parser.find_array(request)?;
     let Parser { mut file, is_binary, grid, .. } = parser;

@@ -3,3 +3,4 @@
 mod grid;
 pub mod image_data;
 pub mod legacy;
+mod source;

@@ -90,16 +90,16 @@ impl Axes {
         let mut axes = Self { roles: Vec::new(), names: Vec::new(), units: Vec::new(), notes: Vec::new() };
         for (axis, usual) in ["t", "c", "z", "y", "x"][5 - rank..].iter().enumerate() {
             let name = list[axis].as_str().or(list[axis]["name"].as_str()).unwrap_or(usual).to_lowercase();
-            let kind = list[axis]["type"].as_str();
-            let role = |name: &str| match kind.unwrap_or(name) {
+            let kind = list[axis]["type"].as_str().map(str::to_lowercase);
+            let role_of = |word: &str| match word.trim() {
                 "space" | "x" | "y" | "z" => Some(Axis::Space),
                 "time" | "t" => Some(Axis::Frames),
                 "channel" | "c" => Some(Axis::Channels),
                 _ => None,
             };
-            let role = role(&name).or_else(|| role(usual)).unwrap_or_else(|| {
-                axes.notes.push(format!("its axis {} is taken as channels", excerpt(&name)));
-                Axis::Channels
+            let role = kind.as_deref().and_then(role_of).or(role_of(&name)).unwrap_or_else(|| {
+                axes.notes.push(format!("its axis {} is of no known type, and is taken by its place", excerpt(&name)));
+                role_of(usual).filter(|_| kind.is_none()).unwrap_or(Axis::Channels)
             });
             axes.roles.push(role);
             axes.names.push(name);
