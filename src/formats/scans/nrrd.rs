@@ -9,7 +9,7 @@ use super::header::{self, Fields, Line, millimetres_in, missing, normalised, unk
 use super::request::{Outcome, Request};
 use super::stream::{Axis, Description, Layout};
 use crate::text::excerpt;
-use crate::volume::{Info, SampleType, Volume};
+use crate::volume::{Info, ReadOptions, SampleType, Volume};
 
 /// Only these, or a key's `:=`, show that a header goes on after a blank line.
 const FIELDS: &str = "type dimension sizes encoding endian content space spacedimension spacedirections spaceorigin \
@@ -40,6 +40,7 @@ pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
         (fields.number("line skip")?.unwrap_or(0), fields.number("byte skip")?.unwrap_or(0));
     let axes = Axes::of(&fields)?;
     let layout = axes.layout(&fields, encoding)?;
+    let request = &Request { options: &axes.resolve(request.options), ..*request };
     DataFiles { files, start, skipped_lines, skipped_bytes, encoding }.read(layout, axes.description(&fields)?, request)
 }
 
@@ -140,6 +141,17 @@ impl Axes {
             roles.push((role, size));
         }
         roles
+    }
+
+    /// Saved scenes may pick a part of a last colour or vector by `frame`. With no frames, it can mean nothing else.
+    fn resolve(&self, options: &ReadOptions) -> ReadOptions {
+        let has_only_parts = self.spatial[0] == 0 && self.roles().iter().all(|&(role, _)| role != Axis::Frames);
+        match options.frame {
+            part @ 1.. if has_only_parts && options.channel.unwrap_or(0) == 0 => {
+                ReadOptions { frame: 0, channel: Some(part), ..options.clone() }
+            }
+            _ => options.clone(),
+        }
     }
 
     fn layout(&self, fields: &Fields, encoding: Encoding) -> Outcome<Layout> {

@@ -116,6 +116,14 @@ fn nrrd_axes_may_come_in_any_order() {
 }
 
 #[test]
+fn a_frame_picks_a_part_of_a_last_vector() {
+    let header = "NRRD0005\ntype: uchar\nsizes: 2 2 2 3\nkinds: space space space vector\nencoding: raw\n\n";
+    let folder = Folder::new();
+    let path = folder.put("a.nrrd", header.bytes().chain(0..24).collect::<Vec<_>>());
+    assert_eq!([values_at(&path, 2, 0), values_at(&path, 0, 2)], [floats(16..24_u8), floats(16..24_u8)]);
+}
+
+#[test]
 fn nrrd_extents_give_a_spacing_and_unknown_units_a_note() {
     let header = "NRRD0004\ntype: uchar\nsizes: 6 5 4\nencoding: raw\naxis mins: -5 0 1\naxis maxs: 7 12 9\n\
                   centerings: cell node ???\nunits: \"cm\" \"mm\" \"ell\"\n\n";
