@@ -15,7 +15,8 @@ layout(binding = 6, r32ui) uniform writeonly uimage2D tones;
 uint tone_of(vec3 colour, uvec4 record) {
     // The estimate may be four times the true distance, and a pixel's corner is 0.7 from its centre.
     float squared = record.x != 0 ? dot(away_of(record), away_of(record)) : record.y == FATE_AT_EDGE ? 0.0 : 2.0;
-    uint edge_flags = (squared < 1.5 ? TONE_NEAR_EDGE : 0) | (squared < 0.1 ? TONE_AT_EDGE : 0);
+    // A pixel inside has no estimate, so it is taken to be at the edge if anything calls for more samples.
+    uint edge_flags = (squared < 1.5 ? TONE_NEAR_EDGE : 0) | (squared < 0.17 || record.x == 0 ? TONE_AT_EDGE : 0);
     ivec3 levels = ivec3(sqrt(colour) * 255.0 + 0.5) & 255;
     return uint(levels.r | levels.g << 8 | levels.b << 16) | edge_flags | (record.x == 0 ? TONE_INSIDE : 0);
 }

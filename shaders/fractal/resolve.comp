@@ -18,7 +18,7 @@ layout(constant_id = 3) const bool SIFT = false;
 layout(binding = 6) writeonly buffer NextList { uint next_list[]; };
 
 // In the square root of the light, which is roughly perceptual.
-const float MAX_BEND = 20.0 / 255.0;
+const float MAX_BEND = 9.0 / 255.0;
 
 uvec4 read_record(ivec2 place) { return IS_BRIEF ? from_brief(imageLoad(brief_records, place).x) : imageLoad(records, place); }
 

@@ -198,7 +198,7 @@ fn a_new_transfer_function_uploads_no_volume() {
     renderer.gpu().take_usage();
     scene.move_window([8.0, 15.0]);
     assert_ne!(colours(&mut renderer, &scene), before);
-    // The lookup table and the blocks' clearances. The list of tiles is as it was.
+    // The lookup table and the list of tiles. The blocks' ceilings serve any threshold.
     assert_eq!(renderer.gpu().take_usage().passes.iter().find(|pass| pass.label == "upload").unwrap().count, 2);
 }
 
