@@ -83,7 +83,8 @@ fn field(Input { name, kind, .. }: &Input) -> Field {
     let bind = |binding: &u32, value: &str| format!("arguments.bindings.push(({binding}, Binding::{value}));");
     let (rust_type, statement) = match kind {
         Kind::Constant { id, rust_type } => {
-            ((*rust_type).into(), format!("arguments.constants.push(({id}, {name:?}, self.{name}.into()));"))
+            let as_word = if *rust_type == "u32" { "" } else { ".into()" };
+            ((*rust_type).into(), format!("arguments.constants.push(({id}, {name:?}, self.{name}{as_word}));"))
         }
         Kind::Push { block, .. } => (format!("&'a {block}"), format!("arguments.push = self.{name}.to_bytes();")),
         Kind::Uniform { binding, block } => {
