@@ -16,6 +16,8 @@ const MOST_GROWTH: f64 = 8.0;
 const REMEMBERED: usize = 32;
 /// If all are slower than this, it is their work that makes them so.
 const HIGHEST_FIXED_COST: f64 = 0.02;
+/// In seconds of work: how fast the mean rate forgets.
+const HALF_LIFE: f64 = 0.1;
 
 /// How long slices should be, in seconds.
 #[derive(Clone, Copy, Debug)]
@@ -50,17 +52,20 @@ pub struct Pacer {
     times: VecDeque<f64>,
     /// Units a second, and the units that showed it.
     measured: Option<(f64, f64)>,
+    /// Units and seconds, in sums that fade.
+    recent: (f64, f64),
 }
 
 impl Pacer {
     /// Forgets the rate, which was of other work. The fixed cost is the device's, and stays.
     pub fn restart(&mut self) {
-        self.measured = None;
+        (self.measured, self.recent) = Default::default();
     }
 
-    /// Units a second, once that is known.
-    pub fn rate(&self) -> Option<f64> {
-        self.measured.map(|(rate, _)| rate)
+    /// Units a second over the latest slices, with their fixed costs. Any one slice may be far cheaper than the rest.
+    pub fn mean_rate(&self) -> Option<f64> {
+        let (units, seconds) = self.recent;
+        (seconds > 0.0).then(|| units / seconds)
     }
 
     fn fixed_cost(&self) -> f64 {
@@ -81,6 +86,8 @@ impl Pacer {
     pub fn record(&mut self, allowed: f64, units: f64, time: Duration) {
         self.times.truncate(REMEMBERED - 1);
         self.times.push_front(time.as_secs_f64());
+        let kept = (-time.as_secs_f64() / HALF_LIFE).exp2();
+        self.recent = (self.recent.0 * kept + units, self.recent.1 * kept + time.as_secs_f64());
         // The last stragglers of a frame say little about a full slice.
         if 2.0 * units >= allowed {
             // The quickest submission is not all fixed cost, so that may not explain the whole of any.
@@ -130,5 +137,13 @@ mod tests {
     fn no_slice_could_wake_a_watchdog() {
         let slowest_rate = RATE / 1000.0;
         assert_eq!(settled_slice(Purpose::Picture, DeviceKind::Integrated, 0.0, slowest_rate) / slowest_rate, 0.25);
+    }
+
+    #[test]
+    fn one_cheap_slice_hardly_moves_the_mean_rate() {
+        let mut pacer = Pacer::default();
+        (0..50).for_each(|_| pacer.record(300.0, 300.0, Duration::from_millis(3)));
+        pacer.record(300.0, 300.0, Duration::from_micros(100));
+        assert!((1e5..1.1e5).contains(&pacer.mean_rate().unwrap()));
     }
 }

@@ -96,7 +96,7 @@ impl VolumePipeline {
 
     /// As many as there is time for.
     fn preview_pixels(&self) -> f64 {
-        self.pacer.rate().map_or(FIRST_PREVIEW_PIXELS, |rate| rate * PREVIEW_TIME / self.tiles_per_pixel)
+        self.pacer.mean_rate().map_or(FIRST_PREVIEW_PIXELS, |rate| rate * PREVIEW_TIME / self.tiles_per_pixel)
     }
 
     fn start(&mut self, job: Job, sheet: usize) -> Result<()> {
