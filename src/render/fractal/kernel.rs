@@ -18,6 +18,8 @@ use crate::gpu::{Buffer, Gpu, Groups};
 
 /// In direct steps.
 const PLAIN_STEP_COST: u32 = 6;
+/// In a smaller picture, packing the samples that last saves less time than its pipelines take to make.
+const FEWEST_PACKED_SAMPLES: u64 = 1 << 21;
 
 pub struct Kernel {
     kind: Kind,
@@ -99,7 +101,9 @@ impl Kernel {
         };
         // Higher powers have long steps already, and compile slowly when written out.
         let block = (!job.instruments.plain).then_some(if power == 2 { tuning.block } else { 2 });
-        let first_steps = block.map_or(STEPS_PER_SLICE, |_| tuning.first_steps);
+        let is_small = job.size.as_u64vec2().element_product() * u64::from(job.samples) < FEWEST_PACKED_SAMPLES;
+        let packs = block.is_some() && !(is_small && limit <= STEPS_PER_SLICE);
+        let first_steps = if packs { tuning.first_steps } else { STEPS_PER_SLICE };
         // Setting a sample up and recording it costs about a hundred steps.
         let [first_cost, later_cost] = [first_steps, STEPS_PER_SLICE].map(|steps| limit.min(steps) * power + 100);
         let rounds = std::iter::successors(Some(first_steps), |count| (*count < limit).then(|| count * ROUND_GROWTH));
