@@ -10,7 +10,12 @@
 #include "reference.glsl"
 
 // Whether a sample may go on without the reference, once `real` tells its neighbours' orbits apart.
-layout(constant_id = 8) const bool DIRECT_TAIL = false;
+#ifdef F64
+const bool DIRECT_TAIL = true;
+#else
+// Floats resolve too little for direct steps to save anything.
+const bool DIRECT_TAIL = false;
+#endif
 
 // What a running sample does next. They continue the FATE_* values.
 const uint PERIODS = 8, JUMPS = 9, PLAIN_STEPS = 10, DIRECT_STEPS = 11, BLURRED = 12;

@@ -7,11 +7,9 @@ use std::time::Duration;
 use crate::error::{Error, Result};
 use crate::lock::lock;
 use crate::progress::Progress;
-use crate::render::{Drawn, Frame, Purpose, Region, Renderer, Status};
+use crate::render::{Drawn, Frame, Purpose, REPORT_TIME, Region, Renderer, Status};
 use crate::scene::{Scene, Subject};
 use crate::trace;
-
-const REPORT_TIME: Duration = Duration::from_millis(100);
 
 /// Hears the status and the share of the whole that is done, and stops the work by failing.
 pub type Watch<'a> = &'a mut (dyn FnMut(&Status, f32) -> Result<()> + Send);

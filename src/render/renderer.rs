@@ -16,7 +16,7 @@ use crate::scene::{Scene, Subject};
 use crate::trace;
 
 /// Between two reports of progress.
-const REPORT_TIME: Duration = Duration::from_millis(100);
+pub const REPORT_TIME: Duration = Duration::from_millis(100);
 
 enum Pipeline {
     Fractal(Box<FractalPipeline>),

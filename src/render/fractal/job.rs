@@ -1,38 +1,28 @@
-//! One frame's settings, and what follows from them.
+//! What follows from the settings of a fractal's frame.
 
 use glam::{IVec2, UVec2};
 
 use crate::fractal::Wide;
 use crate::render::frame::{Frame, Instruments, Purpose, Region};
-use crate::scene::{Colouring, FractalScene, Palette};
+use crate::render::job::JobOf;
+use crate::scene::{Colouring, FractalScene};
 
-#[derive(Clone, PartialEq)]
-pub struct Job {
-    pub fractal: FractalScene,
-    pub size: UVec2,
-    pub samples: u32,
-    pub palette: Palette,
-    pub region: Region,
-    pub purpose: Purpose,
-    pub instruments: Instruments,
-}
+pub type Job = JobOf<FractalScene>;
 
 impl Job {
     pub fn new(frame: Frame, fractal: &FractalScene, instruments: Instruments) -> Self {
-        let Frame { scene, region, purpose } = frame;
-        let samples = if purpose == Purpose::Numbers { 1 } else { scene.samples };
         let colouring = Colouring { relief: Some(fractal.relief()), ..fractal.colouring };
         let fractal = FractalScene { shortcuts: fractal.shortcuts && !instruments.plain, colouring, ..fractal.clone() };
-        Self { fractal, size: scene.size, samples, palette: scene.palette.clone(), region, purpose, instruments }
+        Self::of(frame, fractal, instruments)
     }
 
     pub fn pixel(&self) -> Wide {
-        self.fractal.view.pixel_size(self.size.y)
+        self.subject.view.pixel_size(self.size.y)
     }
 
     /// Whether only some pixels get all their samples. A geometric figure is all edges, and cheap.
     pub fn is_adaptive(&self) -> bool {
-        self.samples > 1 && self.fractal.shortcuts && !self.fractal.formula.is_geometric()
+        self.samples > 1 && self.subject.shortcuts && !self.subject.formula.is_geometric()
     }
 
     pub fn tries_four_first(&self) -> bool {
@@ -47,7 +37,7 @@ impl Job {
     pub fn centres_need_distance(&self) -> bool {
         match self.purpose {
             Purpose::Numbers => false,
-            Purpose::Picture => self.is_adaptive() || self.fractal.colouring.needs_distance(),
+            Purpose::Picture => self.is_adaptive() || self.subject.colouring.needs_distance(),
             Purpose::Screen | Purpose::PictureWithMeasures => true,
         }
     }
@@ -71,12 +61,12 @@ impl Job {
     }
 
     pub fn has_same_set(&self, other: &Self) -> bool {
-        (self.fractal.formula, &self.fractal.julia) == (other.fractal.formula, &other.fractal.julia)
+        (self.subject.formula, &self.subject.julia) == (other.subject.formula, &other.subject.julia)
     }
 
     /// Whether the two differ only in what needs no new centres.
     pub fn has_same_centres(&self, other: &Self) -> bool {
-        let fractal = FractalScene { colouring: other.fractal.colouring, ..self.fractal.clone() };
-        *other == Self { fractal, samples: other.samples, palette: other.palette.clone(), ..*self }
+        let subject = FractalScene { colouring: other.subject.colouring, ..self.subject.clone() };
+        *other == Self { subject, samples: other.samples, palette: other.palette.clone(), ..*self }
     }
 }

@@ -65,8 +65,8 @@ impl Kernel {
         Self {
             kind,
             f64: real == Real::F64,
-            julia: job.fractal.julia.is_some(),
-            find_cycles: job.fractal.shortcuts,
+            julia: job.subject.julia.is_some(),
+            find_cycles: job.subject.shortcuts,
             count_work: job.instruments.counts(),
             resumable: false,
             limit,
@@ -78,7 +78,7 @@ impl Kernel {
     }
 
     pub fn direct(job: &Job, real: Real, limit: u32, tuning: Tuning) -> Self {
-        let scene = &job.fractal;
+        let scene = &job.subject;
         let pixel = job.pixel().to_f64();
         let axes = scene.view.axes() * pixel;
         // An orbit that will escape at step n never slows below about 10 / n^2 a step, even in a cusp.
@@ -123,8 +123,8 @@ impl Kernel {
     }
 
     pub fn geometric(job: &Job, last_level: u32, tuning: Tuning) -> Self {
-        let family = job.fractal.formula.family;
-        let lattice = Lattice::new(family, &job.fractal.view, job.size, last_level);
+        let family = job.subject.formula.family;
+        let lattice = Lattice::new(family, &job.subject.view, job.size, last_level);
         let mut cells = Cells {
             states: Default::default(),
             axes: Vec4::from_array(lattice.axes.as_mat2().to_cols_array()),
@@ -200,20 +200,8 @@ impl Kernel {
                 }
             }
             Kind::Perturbed { reference, table } => {
-                // Floats resolve too little for direct steps to save anything.
-                let (table, table_width, direct_tail) = (&table.image, table.image.size().x, f64);
-                let pass = FractalPerturb {
-                    f64,
-                    state,
-                    samples,
-                    brief,
-                    sweep,
-                    ring,
-                    reference,
-                    table,
-                    table_width,
-                    direct_tail,
-                };
+                let (table, table_width) = (&table.image, table.image.size().x);
+                let pass = FractalPerturb { f64, state, samples, brief, sweep, ring, reference, table, table_width };
                 gpu.dispatch(label, &pass, groups)
             }
             &Kind::Geometric { ref cells, koch } => {

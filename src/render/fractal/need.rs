@@ -42,7 +42,7 @@ fn capacity(gpu: &Gpu) -> u64 {
 
 impl Need {
     pub fn new(job: &Job, real: Real, limit: u32, gpu: &Gpu) -> Self {
-        let (scene, pixel) = (&job.fractal, job.pixel());
+        let (scene, pixel) = (&job.subject, job.pixel());
         let view_radius = pixel * Wide::from(job.size.as_dvec2().length() / 2.0);
         let demand = Demand { pixel, view_radius, escape_radius: scene.escape_radius, steps: limit, may_extend_to: 0 };
         let mut need = Self { centre: scene.view.centre.clone(), real, julia: scene.julia.clone(), demand };

@@ -84,7 +84,7 @@ impl Painter {
     }
 
     fn colours<'a>(&'a self, job: &Job, paint: &'a Paint, canvas: &'a Image) -> Colours<'a> {
-        let colouring = job.fractal.colouring;
+        let colouring = job.subject.colouring;
         let method = match colouring.method {
             ColouringMethod::Count => METHOD_COUNT,
             ColouringMethod::Smooth => METHOD_SMOOTH,
@@ -100,15 +100,15 @@ impl Painter {
 }
 
 fn paint_of(job: &Job) -> Paint {
-    let colouring = job.fractal.colouring;
+    let colouring = job.subject.colouring;
     Paint {
         interior: Vec3::from(colouring.interior.map(|part| srgb::to_linear(f32::from(part) / 255.0))).extend(1.0),
         // From the picture's top left, however the view is turned.
-        light: (job.fractal.view.axes() * dvec2(-1.0, -1.0).normalize()).as_vec2(),
+        light: (job.subject.view.axes() * dvec2(-1.0, -1.0).normalize()).as_vec2(),
         density: colouring.density as f32,
         density_turns: (colouring.density.rem_euclid(1.0) * 2_f64.powi(32)) as u32,
         offset: colouring.offset.rem_euclid(1.0) as f32,
-        relief: job.fractal.relief(),
+        relief: job.subject.relief(),
         outline: colouring.outline,
         distance_scale: 720.0 / job.size.y as f32,
     }

@@ -46,7 +46,7 @@ impl Screen {
     /// Fills the canvas from the backdrop and from a finished preview, which is given with its spacing.
     pub fn compose(&self, job: &Job, preview: Option<(&Image, f32)>, canvas: &Image, groups: Groups) -> Result<()> {
         let moved = self.backdrop_job.as_ref().filter(|earlier| earlier.has_same_set(job)).and_then(|earlier| {
-            let to_earlier = job.fractal.view.positions_in(job.size, &earlier.fractal.view, earlier.size)?;
+            let to_earlier = job.subject.view.positions_in(job.size, &earlier.subject.view, earlier.size)?;
             let magnification = to_earlier.matrix2.x_axis.length_recip() as f32;
             Some((DAffine2::from_scale(earlier.size.as_dvec2().recip()) * to_earlier, magnification))
         });

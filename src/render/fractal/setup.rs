@@ -25,12 +25,12 @@ pub struct Setup {
 
 impl Setup {
     pub fn new(job: &Job, gpu: &Gpu) -> Result<Self> {
-        let method = Method::choose(&job.fractal, job.pixel(), gpu)?;
-        let limit = job.fractal.iterations.unwrap_or_else(|| match method {
-            Method::Geometric => Lattice::level_for(job.fractal.formula.family, job.pixel()),
+        let method = Method::choose(&job.subject, job.pixel(), gpu)?;
+        let limit = job.subject.iterations.unwrap_or_else(|| match method {
+            Method::Geometric => Lattice::level_for(job.subject.formula.family, job.pixel()),
             _ => FIRST_LIMIT,
         });
-        let is_searching = job.fractal.iterations.is_none() && method != Method::Geometric;
+        let is_searching = job.subject.iterations.is_none() && method != Method::Geometric;
         Ok(Self { method, limit, is_searching, search: Search::default(), is_cut_short: false })
     }
 

@@ -148,7 +148,7 @@ impl Stages {
             *list = self.gpu.buffer("listed pixels", 4 * pixels)?;
         }
         let slots = (pixels * u64::from(job.samples)).min(MOST_RECORDS).next_power_of_two() as u32;
-        let with_distance = job.fractal.colouring.needs_distance();
+        let with_distance = job.subject.colouring.needs_distance();
         let is_brief = !with_distance && limit < 1 << BRIEF_COUNT_BITS;
         let scratch = if is_brief { &mut self.brief_scratch } else { &mut self.scratch };
         scratch.reserve(UVec2::new(RECORDS_WIDTH, slots.div_ceil(RECORDS_WIDTH)))?;

@@ -47,7 +47,7 @@ impl ReferenceTable {
     }
 
     pub fn parameters(&self, job: &Job, limit: u32) -> Reference {
-        let (scene, pixel, real, layout) = (&job.fractal, job.pixel(), self.need.real, &self.layout);
+        let (scene, pixel, real, layout) = (&job.subject, job.pixel(), self.need.real, &self.layout);
         let (axes, centre) = (scene.view.axes() * pixel.mantissa, &scene.view.centre - &self.need.centre);
         let last_orbit = layout.spans.len() - 1;
         // Higher stages would be refused by all but the few samples at the reference itself.

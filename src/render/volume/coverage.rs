@@ -16,7 +16,7 @@ const EVERYTHING: Vec2 = Vec2::new(0.0, 1e9);
 pub fn tiles(job: &Job, texture: &Texture, tables: &Tables) -> Vec<Vec4> {
     let count = job.region.size.map(|side| side.div_ceil(TILE_SIDE));
     let spans = match &tables.skips.shell {
-        _ if job.instruments.plain || job.volume.mode == Mode::Slice => None,
+        _ if job.instruments.plain || job.subject.mode == Mode::Slice => None,
         Some(shell) => spans_of_shell(job, texture, shell, count),
         None => Some(spans_of_box(job, texture, count)),
     };
@@ -32,8 +32,8 @@ pub fn tiles(job: &Job, texture: &Texture, tables: &Tables) -> Vec<Vec4> {
 
 /// Tests each tile's middle ray against the box, grown by as far as the tile's other rays can stray from that.
 fn spans_of_box(job: &Job, texture: &Texture, count: UVec2) -> Vec<Vec2> {
-    let (rays, from_space, tile_pixels) = (job.volume.rays(), texture.from_space, f64::from(TILE_SIDE));
-    let farthest = if rays.parallel { 1.0 } else { rays.eye.length() + job.volume.scan.volume.radius() };
+    let (rays, from_space, tile_pixels) = (job.subject.rays(), texture.from_space, f64::from(TILE_SIDE));
+    let farthest = if rays.parallel { 1.0 } else { rays.eye.length() + job.subject.scan.volume.radius() };
     let stray = 1.5 * tile_pixels / f64::from(job.size.y) * rays.scale * farthest;
     let margin = 0.5 + stray * DVec3::from([0, 1, 2].map(|axis| from_space.matrix3.row(axis).length()));
     let span = |tile: UVec2| {
@@ -48,7 +48,7 @@ fn spans_of_box(job: &Job, texture: &Texture, count: UVec2) -> Vec<Vec2> {
 
 /// Projects a sphere round each block on the surface of what is visible. `None` if the camera is too close for that.
 fn spans_of_shell(job: &Job, texture: &Texture, shell: &[UVec3], count: UVec2) -> Option<Vec<Vec2>> {
-    let (rays, radius) = (job.volume.rays(), job.volume.scan.volume.radius());
+    let (rays, radius) = (job.subject.rays(), job.subject.scan.volume.radius());
     let (to_space, side) = (texture.from_space.inverse(), f64::from(texture.blocks.side));
     let corners = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|xy| DVec2::from(xy).extend(1.0));
     // Blocks at the box's faces reach half a voxel further.

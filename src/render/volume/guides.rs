@@ -45,7 +45,7 @@ struct Line {
 }
 
 fn box_edges(job: &Job) -> Vec<Line> {
-    let (volume, rays) = (&job.volume.scan.volume, job.volume.rays());
+    let (volume, rays) = (&job.subject.scan.volume, job.subject.rays());
     let (to_index, nearest) = (volume.to_space().inverse(), volume.radius() * 1e-3);
     let edge = |corner: usize, axis: usize| {
         let [a, b] = [corner, corner | 1 << axis].map(|corner| volume.corner(corner));
@@ -67,7 +67,7 @@ fn box_edges(job: &Job) -> Vec<Line> {
 
 /// Letters round the picture's middle, each in the direction that it names.
 fn marks(job: &Job) -> Vec<Line> {
-    let (rays, size, mut lines) = (job.volume.rays(), job.size.as_dvec2(), Vec::new());
+    let (rays, size, mut lines) = (job.subject.rays(), job.size.as_dvec2(), Vec::new());
     for (axis, letters) in DVec3::AXES.into_iter().zip(LETTERS) {
         let along = dvec2(axis.dot(rays.right), -axis.dot(rays.up));
         for (letter, sign) in letters.into_iter().zip([1.0, -1.0]).filter(|_| along.length() > 0.6) {
@@ -86,8 +86,8 @@ fn marks(job: &Job) -> Vec<Line> {
 }
 
 fn draw_lines(gpu: &Gpu, job: &Job, canvas: &Image) -> Result<()> {
-    let mut lines = if job.volume.mode == Mode::Slice { Vec::new() } else { box_edges(job) };
-    if job.volume.scan.volume.oriented {
+    let mut lines = if job.subject.mode == Mode::Slice { Vec::new() } else { box_edges(job) };
+    if job.subject.scan.volume.oriented {
         lines.extend(marks(job));
     }
     let half_width = (f64::from(job.size.y) / 1000.0).max(0.6);

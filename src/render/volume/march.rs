@@ -26,7 +26,7 @@ pub struct Marcher {
 
 impl Marcher {
     pub fn new(job: &Job, texture: &Texture, tables: &Tables) -> Self {
-        let (scene, units, from_space) = (&job.volume, texture.units, texture.from_space);
+        let (scene, units, from_space) = (&job.subject, texture.units, texture.from_space);
         let (volume, rays, mode) = (&scene.scan.volume, scene.rays(), scene.mode);
         // Lengths are in units of the volume's radius, so that floats serve a cell as well as a body.
         let radius = volume.radius();
@@ -114,7 +114,7 @@ impl Marcher {
         costs: &'a Buffer,
         band: &'a Band,
     ) -> VolumeMarch<'a> {
-        let (job, scene, mode) = (&self.job, &self.job.volume, self.job.volume.mode);
+        let (job, scene, mode) = (&self.job, &self.job.subject, self.job.subject.mode);
         VolumeMarch {
             mode: mode_constant(mode),
             packed: texture.is_packed(),

@@ -64,7 +64,7 @@ impl Passes {
         let tiles = sheet.tiles.reserve(UVec2::new(TILE_LIST_WIDTH, tile_count.div_ceil(TILE_LIST_WIDTH)))?.clone();
         list.resize(tiles.size().element_product() as usize, Vec4::ZERO);
         gpu.upload(&tiles, &list)?;
-        let is_scouting = matches!(job.volume.mode, Mode::Mip | Mode::Minip) && !job.instruments.plain;
+        let is_scouting = matches!(job.subject.mode, Mode::Mip | Mode::Minip) && !job.instruments.plain;
         let scouts = if is_scouting { job.region.size.map(|side| side.div_ceil(SCOUT_SPACING)) } else { UVec2::ONE };
         Ok(Self {
             marcher: Marcher::new(job, &loaded.texture, &loaded.tables),

@@ -63,7 +63,7 @@ impl VolumePipeline {
         if frame.purpose == Purpose::Numbers && !volume.mode.has_values() {
             return Err(Error::Usage("only the modes mip, minip, average and slice have numbers. Add --mode".into()));
         }
-        (self.job, self.pictures) = (Some(Job::new(frame, volume, instruments)), Vec::new());
+        (self.job, self.pictures) = (Some(Job::of(frame, volume.clone(), instruments)), Vec::new());
         self.resident.request(&self.gpu, &volume.scan)
     }
 
@@ -104,7 +104,7 @@ impl VolumePipeline {
         self.sheets[sheet].clear(&self.gpu, &job)?;
         self.gpu.submit()?;
         let (_span, loaded) = (trace::span("list tiles"), self.resident.loaded.as_mut().ok_or_else(no_frame)?);
-        loaded.tables.update(&self.gpu, &loaded.texture, &job.volume, &job.palette)?;
+        loaded.tables.update(&self.gpu, &loaded.texture, &job.subject, &job.palette)?;
         let passes = Passes::start(&self.gpu, &job, loaded, &mut self.sheets[sheet])?;
         self.tiles_per_pixel = f64::from(passes.tile_count) / f64::from(job.region.size.element_product());
         self.pictures.push(Picture { job, passes, is_preview: sheet == 0 });
