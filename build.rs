@@ -8,6 +8,8 @@
 //!   doubles reject any module that holds one. Its struct gets a field `f64`.
 //! - `#pragma interface Name`, in an included file, gathers all that the file declares into one struct, which every
 //!   shader that includes it has as one field.
+//!
+//! Specialization constants named `NAME_0`, `NAME_1` and so on, with ids in a row, become one array.
 
 #[path = "build/compile.rs"]
 mod compile;
@@ -15,7 +17,7 @@ mod compile;
 mod generate;
 #[path = "build/reflect.rs"]
 mod reflect;
-#[path = "src/gpu/shared_constants.rs"]
+#[path = "src/gpu/shared_constants/mod.rs"]
 #[allow(dead_code)]
 mod shared_constants;
 
@@ -26,6 +28,7 @@ use std::{env, fs};
 use self::compile::Compiler;
 use self::generate::Generator;
 use self::reflect::Interface;
+use self::shared_constants::{FOR_BOTH, FOR_FRACTALS, FOR_VOLUMES};
 
 const SHADER_FOLDER: &str = "shaders";
 
@@ -40,7 +43,8 @@ fn main() {
 
 fn build_shaders() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let (compiler, mut generator) = (Compiler::new(shared_constants::FOR_SHADERS)?, Generator::default());
+    let constants = [FOR_BOTH, FOR_FRACTALS, FOR_VOLUMES].concat();
+    let (compiler, mut generator) = (Compiler::new(constants.leak())?, Generator::default());
     for path in compute_shaders(Path::new(SHADER_FOLDER))? {
         let name = path.strip_prefix(SHADER_FOLDER)?.with_extension("").to_string_lossy().replace(['/', '\\'], "_");
         let in_file = |error| format!("{}: {error}", path.display());

@@ -86,6 +86,12 @@ fn field(Input { name, kind, .. }: &Input) -> Field {
             let as_word = if *rust_type == "u32" { "" } else { ".into()" };
             ((*rust_type).into(), format!("arguments.constants.push(({id}, {name:?}, self.{name}{as_word}));"))
         }
+        Kind::Constants { first_id, count } => (
+            format!("[u32; {count}]"),
+            format!(
+                "arguments.constants.extend(({first_id}..).zip(self.{name}).map(|(id, word)| (id, {name:?}, word)));"
+            ),
+        ),
         Kind::Push { block, .. } => (format!("&'a {block}"), format!("arguments.push = self.{name}.to_bytes();")),
         Kind::Uniform { binding, block } => {
             (format!("&'a {block}"), bind(binding, &format!("Uniform(self.{name}.to_bytes())")))

@@ -26,6 +26,10 @@ pub enum Kind {
         id: u32,
         rust_type: &'static str,
     },
+    Constants {
+        first_id: u32,
+        count: usize,
+    },
     Push {
         block: String,
         bytes: usize,
@@ -58,7 +62,7 @@ impl Kind {
     /// Its number, and its `vk::DescriptorType`.
     pub fn binding(&self) -> Option<(u32, &'static str)> {
         match *self {
-            Self::Constant { .. } | Self::Push { .. } => None,
+            Self::Constant { .. } | Self::Constants { .. } | Self::Push { .. } => None,
             Self::Uniform { binding, .. } => Some((binding, "UNIFORM_BUFFER")),
             Self::Buffer { binding, .. } => Some((binding, "STORAGE_BUFFER")),
             Self::StorageImage { binding } => Some((binding, "STORAGE_IMAGE")),
@@ -88,8 +92,25 @@ impl Interface {
                 interface.inputs.push(Input { name: name.to_lowercase(), group: kind.group(includes), kind });
             }
         }
+        interface.gather_arrays();
         interface.inputs.sort_by(|a, b| a.name.cmp(&b.name));
         interface.check_limits().map(|()| interface)
+    }
+
+    /// A shader cannot declare an array of specialization constants, so it numbers their names.
+    fn gather_arrays(&mut self) {
+        let firsts: Vec<String> =
+            self.inputs.iter().filter_map(|input| input.name.strip_suffix("_0").map(str::to_owned)).collect();
+        for name in firsts {
+            let mut take = |index: u32| {
+                let place = self.inputs.iter().position(|input| input.name == format!("{name}_{index}"))?;
+                matches!(self.inputs[place].kind, Kind::Constant { .. }).then(|| self.inputs.remove(place))
+            };
+            if let Some(Input { kind: Kind::Constant { id, .. }, group, .. }) = take(0) {
+                let count = 1 + (1..).map_while(take).count();
+                self.inputs.push(Input { name, kind: Kind::Constants { first_id: id, count }, group });
+            }
+        }
     }
 
     fn classify(&mut self, variable: &Variable) -> Result<Option<(String, Kind)>, String> {

@@ -24,6 +24,13 @@ pub fn read(path: &Path) -> Result<String> {
     Ok(decode(&bytes))
 }
 
+/// Parts `FILE#NAME`, unless that is itself a file. Both may hold a `#`.
+pub fn split_entry(input: &Path) -> (&Path, Option<&str>) {
+    let text = input.to_str().filter(|_| !input.exists()).unwrap_or_default();
+    let mut ways = text.match_indices('#').map(|(place, _)| (Path::new(&text[..place]), Some(&text[place + 1..])));
+    ways.find(|(file, _)| file.is_file()).unwrap_or((input, None))
+}
+
 /// Decodes UTF-8, UTF-16 or Latin-1, with or without a byte-order mark. Every line ending becomes `\n`.
 pub fn decode(bytes: &[u8]) -> String {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));

@@ -1,7 +1,7 @@
 //! Files that Deepglass opens: scans, scene files, and other programs' locations, palettes and transfer functions.
 
 mod keys;
-mod locations;
+pub mod locations;
 mod open;
 mod palettes;
 mod scans;
@@ -11,7 +11,6 @@ mod slicer;
 #[cfg(test)]
 mod tests;
 
-pub use locations::to_kfr;
 pub use open::{Opened, SCENE_KEY, open, png_text};
 pub use scans::quieten_decoder_panics;
 pub use settings::Settings;

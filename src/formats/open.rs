@@ -22,12 +22,15 @@ pub struct Opened {
     pub notes: Vec<String>,
     /// Whether the input says how large the picture is, and all else of how it looks.
     pub is_saved_scene: bool,
+    /// The names of all the scenes in a file that holds several.
+    pub entries: Vec<String>,
 }
 
 /// `settings` override what the input says.
 pub fn open(input: &Path, settings: &Settings, progress: &Progress) -> Result<Opened> {
     let options = settings.volume.read_options(ReadOptions::default())?;
-    let plain = |scene: Scene| Opened { scene, notes: Vec::new(), is_saved_scene: false };
+    let plain = |scene: Scene| Opened { scene, notes: Vec::new(), is_saved_scene: false, entries: Vec::new() };
+    let (input, entry) = text::split_entry(input);
     let mut opened = match input.to_str().and_then(Preset::find) {
         Some(_) if options != ReadOptions::default() => {
             return Err(Error::Usage(
@@ -42,10 +45,10 @@ pub fn open(input: &Path, settings: &Settings, progress: &Progress) -> Result<Op
                 format!("there is no such file or preset. The presets are {}", names.join(", ")),
             ));
         }
-        None if options.raw.is_some() || scans::is_volume(input) => {
+        None if entry.is_none() && (options.raw.is_some() || scans::is_volume(input)) => {
             plain(VolumeScene::new(Arc::new(scans::read(input, &options, progress)?)).into())
         }
-        None => from_text(&text_in(input)?, input, settings, progress)?,
+        None => from_text(&text_in(input)?, input, entry, settings, progress)?,
     };
     settings.apply(&mut opened.scene, Path::new(""))?;
     if let Subject::Volume(volume) = &opened.scene.subject {
@@ -110,16 +113,24 @@ fn exr_text(path: &Path) -> Result<Option<String>> {
     }))
 }
 
-fn from_text(text: &str, path: &Path, overrides: &Settings, progress: &Progress) -> Result<Opened> {
-    if let Some(imported) = locations::parse(text) {
-        let (scene, notes) = imported.in_file(path)?;
+fn from_text(
+    text: &str,
+    path: &Path,
+    entry: Option<&str>,
+    overrides: &Settings,
+    progress: &Progress,
+) -> Result<Opened> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let request = locations::Request { entry, folder, size: overrides.size.map(|size| size.0.0.into()) };
+    if let Some(imported) = locations::parse(text, request) {
+        let locations::Location { scene, notes, entries } = imported.in_file(path)?;
         scene.validate().in_file(path)?;
-        return Ok(Opened { scene, notes, is_saved_scene: false });
+        return Ok(Opened { scene, notes, is_saved_scene: false, entries });
     }
     if !text.contains('=') {
         return Err(Error::file(path, "this is no scene, location or volume that we know"));
     }
-    let (saved, folder) = (scene_file::parse(text).in_file(path)?, path.parent().unwrap_or(Path::new("")));
+    let saved = scene_file::parse(text).in_file(path)?;
     let mut scene: Scene = match (&saved.volume.file, saved.volume.generated) {
         (Some(file), _) => {
             let options =
@@ -138,5 +149,5 @@ fn from_text(text: &str, path: &Path, overrides: &Settings, progress: &Progress)
         (None, None) => (PRESETS[0].build)(),
     };
     saved.apply(&mut scene, folder).in_file(path)?;
-    Ok(Opened { scene, notes: Vec::new(), is_saved_scene: true })
+    Ok(Opened { scene, notes: Vec::new(), is_saved_scene: true, entries: Vec::new() })
 }

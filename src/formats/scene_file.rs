@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::text::excerpt;
 
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 impl Scene {
     /// The text for a file at `destination`, from whose folder a volume's path is then given.

@@ -44,7 +44,7 @@ fn every_preset_survives_its_file() {
 fn mistakes_in_a_scene_are_named() {
     for (text, causes) in [
         ("version = 1\n[fractal]\n\nzom = \"2\"\n", ["line 4", "zom"]),
-        ("version = 2\nnovelty = 1\n", ["version 2", "newer"]),
+        ("version = 3\nnovelty = 1\n", ["version 3", "newer"]),
         ("version = 1\n[fractal]\ncenter = \"0,5,1,5\"\n", ["line 3", "decimal commas"]),
         ("[[formula]]\nopcodes = \"sqr rot{1} add\"\n", ["formula", "rot{1}"]),
         ("Re: 0\nFractalType: 7\n", ["formula", "FractalType 7"]),
@@ -73,7 +73,7 @@ fn a_written_kfr_shows_the_same_view() {
     for mirrored in [false, true] {
         let mut fractal = fractal_in(KFR);
         fractal.view.mirrored = mirrored;
-        assert_eq!(fractal_in(&to_kfr(&fractal.clone().into(), || unreachable!()).unwrap()), fractal);
+        assert_eq!(fractal_in(&locations::to_kfr(&fractal.clone().into(), || unreachable!()).unwrap()), fractal);
     }
 }
 

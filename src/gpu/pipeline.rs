@@ -80,8 +80,12 @@ impl Pipeline {
         shader: &Shader,
         constants: &[Constant],
     ) -> Result<()> {
-        let name =
-            &constants.iter().fold(shader.name.to_owned(), |name, (_, key, value)| format!("{name} {key}={value}"));
+        let describe = |array: &[Constant]| {
+            let used = array.iter().rposition(|constant| constant.2 != 0).unwrap_or(0) + 1;
+            let values: Vec<String> = array[..used].iter().map(|constant| constant.2.to_string()).collect();
+            format!(" {}={}", array[0].1, values.join(","))
+        };
+        let name = &(shader.name.to_owned() + &constants.chunk_by(|a, b| a.1 == b.1).map(describe).collect::<String>());
         assert!(device.adapter.abilities.f64 || !shader.name.ends_with("_f64"), "{name} needs doubles");
         let stage_flags = vk::ShaderStageFlags::COMPUTE;
         let slots: Vec<_> = shader

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::lock::lock;
 use crate::progress::Progress;
 use crate::render::{Drawn, Frame, Purpose, REPORT_TIME, Region, Renderer, Status};
-use crate::scene::{Scene, Subject};
+use crate::scene::Scene;
 use crate::trace;
 
 /// Hears the status and the share of the whole that is done, and stops the work by failing.
@@ -93,28 +93,26 @@ impl Artist<'_> {
                 let (origin, tile) = (region.origin.as_vec2(), region.size.as_vec2());
                 let pixels = |fraction: f32| origin.y * size.x + origin.x * tile.y + fraction * tile.element_product();
                 let share = |fraction: f32| (index as f32 + pixels(fraction) / size.element_product()) / count;
-                let status = self.draw_tile(Frame { scene: &scene, region, purpose: self.purpose }, share)?;
-                // No later tile has to search for the limit.
-                if let Subject::Fractal(fractal) = &mut scene.subject {
-                    fractal.iterations = status.iterations;
-                }
+                self.draw_tile(Frame { scene: &scene, region, purpose: self.purpose }, share)?;
+                // No later tile has to probe the view.
+                self.renderer.fill_in(&mut scene);
             }
         }
         self.hand_over()
     }
 
-    fn draw_tile(&mut self, frame: Frame, share: impl Fn(f32) -> f32) -> Result<Status> {
+    fn draw_tile(&mut self, frame: Frame, share: impl Fn(f32) -> f32) -> Result<()> {
         self.renderer.begin(frame)?;
         self.renderer.advance(Duration::ZERO)?;
         self.hand_over()?;
-        let status = self.renderer.complete(|status| {
+        self.renderer.complete(|status| {
             let mut news = lock(&self.board.news);
             let warning = status.warning.clone().or(news.0.warning.take());
             *news = (Status { warning, ..status.clone() }, share(status.fraction));
             self.board.cancellation.add(0)
         })?;
         self.held = Some(self.renderer.fetch()?);
-        Ok(status)
+        Ok(())
     }
 
     fn hand_over(&mut self) -> Result<()> {

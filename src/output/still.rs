@@ -8,7 +8,7 @@ use super::encode::{self, write_png};
 use super::pending::PendingFile;
 use super::rows::draw_rows;
 use crate::error::{Error, InFile, Result};
-use crate::formats::to_kfr;
+use crate::formats::locations::to_kfr;
 use crate::render::{Purpose, Renderer};
 use crate::scene::{Scene, Subject};
 use crate::volume::Source;
@@ -79,7 +79,7 @@ pub fn write<'r>(
     match format {
         Format::Scene => file.write_all(scene.to_toml(&path)?.as_bytes()).in_file(&path)?,
         Format::Kfr => {
-            let text = to_kfr(scene, || renderer()?.prepare(scene, |status| watch(status, 0.0)))?;
+            let text = to_kfr(scene, || renderer()?.settle(scene, |status| watch(status, 0.0)))?;
             file.write_all(text.as_bytes()).in_file(&path)?
         }
         Format::Png(Depth::Eight) => {

@@ -10,7 +10,7 @@ use super::drawn::{Drawn, Source};
 use super::fractal::FractalPipeline;
 use super::frame::{Frame, Instruments, Purpose, Region, Status, Work, no_frame};
 use super::volume::VolumePipeline;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::gpu::{Capture, Gpu, Image};
 use crate::scene::{Scene, Subject};
 use crate::trace;
@@ -120,13 +120,22 @@ impl Renderer {
         capture.finish()
     }
 
-    /// Computes what all the frames of a zoom into `deepest` can share, which is its reference orbit. Returns the
-    /// iteration limit that it needs.
-    pub fn prepare(&mut self, deepest: &Scene, watch: impl FnMut(&Status) -> Result<()>) -> Result<u32> {
-        // The orbit and the limit depend on the whole view, whichever part of it is drawn.
+    /// The scene with all that a fractal leaves to the renderer filled in. Its reference orbit is left ready, and
+    /// serves all the frames of a zoom into it.
+    pub fn settle(&mut self, scene: &Scene, watch: impl FnMut(&Status) -> Result<()>) -> Result<Scene> {
+        // Those depend on the whole view, whichever part of it is drawn.
         let region = Region { origin: UVec2::ZERO, size: UVec2::ONE };
-        let status = self.draw(Frame { scene: deepest, region, purpose: Purpose::Numbers }, watch)?;
-        status.iterations.ok_or_else(|| Error::Usage("only a fractal has an iteration limit".into()))
+        self.draw(Frame { scene: &Scene { samples: 1, ..scene.clone() }, region, purpose: Purpose::Picture }, watch)?;
+        let mut settled = scene.clone();
+        self.fill_in(&mut settled);
+        Ok(settled)
+    }
+
+    /// Puts into the present frame's scene what has been chosen for it: a fractal's limit, and its palette's fit.
+    pub fn fill_in(&self, scene: &mut Scene) {
+        if let (Subject::Fractal(fractal), Some(Pipeline::Fractal(pipeline))) = (&mut scene.subject, &self.pipeline) {
+            pipeline.fill_in(fractal);
+        }
     }
 
     /// Drops all that one frame could hand to the next, but for an uploaded volume and what follows from it alone.

@@ -1,5 +1,7 @@
 //! The one value that says what to draw.
 
+mod colouring;
+mod fit;
 mod fractal;
 mod limits;
 mod model;
@@ -7,8 +9,10 @@ mod palette;
 mod presets;
 mod volume;
 
-pub use fractal::{Colouring, ColouringMethod, FractalScene, Motion, Precision, Spread};
+pub use colouring::*;
+pub use fit::Fit;
+pub use fractal::*;
 pub use model::{Scene, Subject};
-pub use palette::{Palette, colour_text, parse_colour, unpack_colour};
+pub use palette::*;
 pub use presets::{PRESETS, Preset};
 pub use volume::{Axis, Mode, VolumeScene};

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::fractal::{Colouring, ColouringMethod, FractalScene, Motion, Spread};
+use super::colouring::{Colouring, ColouringMethod, Spread};
+use super::fractal::{FractalScene, Motion};
 use super::model::{Scene, Subject};
 use super::palette::Palette;
 use super::volume::VolumeScene;

@@ -72,7 +72,8 @@ pub fn run(input: PathBuf, settings: Settings, options: Options) -> Result<()> {
 
 /// Opens the viewer, gives it input, and returns how long each event took to reach the screen.
 pub fn time_input(scene: Scene, request: GpuRequest) -> Result<Vec<Duration>> {
-    let (size, opened) = (scene.size.into(), Opened { scene, notes: Vec::new(), is_saved_scene: true });
+    let (size, opened) =
+        (scene.size.into(), Opened { scene, notes: Vec::new(), is_saved_scene: true, entries: Vec::new() });
     let viewer = Viewer::new(
         First::Loaded("latency".into(), opened.into()),
         Some(size),

@@ -131,7 +131,7 @@ fn colouring(keys: &Keys, notes: &mut Vec<String>) -> Result<Colouring, String> 
 }
 
 /// `limit` stands in for an automatic one, which the format does not have.
-pub fn to_kfr(scene: &Scene, limit: impl FnOnce() -> Result<u32>) -> Result<String> {
+pub fn to_kfr(scene: &Scene, settled: impl FnOnce() -> Result<Scene>) -> Result<String> {
     let refusal = || {
         Error::Usage("a .kfr file holds only the Mandelbrot set, the Burning Ship or the Tricorn. Write a .toml".into())
     };
@@ -139,6 +139,11 @@ pub fn to_kfr(scene: &Scene, limit: impl FnOnce() -> Result<u32>) -> Result<Stri
         return Err(refusal());
     };
     let (kind, _) = TYPES.iter().find(|(_, family)| *family == fractal.formula.family).ok_or_else(refusal)?;
+    let limit = || {
+        settled().map(
+            |scene| if let Subject::Fractal(settled) = scene.subject { settled.iterations.unwrap_or(1) } else { 1 },
+        )
+    };
     let list = |colours: &[[u8; 3]]| {
         colours.iter().map(|[red, green, blue]| format!("{blue},{green},{red},")).collect::<String>()
     };

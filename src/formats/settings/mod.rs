@@ -30,7 +30,8 @@ pub struct Settings {
     /// Samples per pixel: 1, 4, 16, 64, 256 or 1024
     #[arg(long, value_name = "N")]
     pub samples: Option<u32>,
-    /// deep, cosine, red-to-yellow, fire, ice, forest, dusk, rainbow, grey; a .map, .ugr, .kfp or .gpl file; or #rrggbb,...
+    /// deep, cosine, red-to-yellow, fire, ice, forest, dusk, rainbow, grey; a .map, .ugr, .kfp or .gpl file; or
+    /// #rrggbb,..., perhaps after eased: or stepped:
     #[arg(long, value_name = "NAME|FILE")]
     pub palette: Option<String>,
     #[command(flatten)]

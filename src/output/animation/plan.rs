@@ -115,10 +115,8 @@ impl Animation {
     /// With one iteration limit for all frames, so that nothing flickers. A zoom's reference orbit is left ready.
     pub fn settled(&self, renderer: &mut Renderer, watch: impl FnMut(&Status) -> Result<()>) -> Result<Self> {
         let mut settled = self.clone();
-        if let Subject::Fractal(fractal) = &mut settled.scene.subject
-            && !fractal.formula.is_geometric()
-        {
-            fractal.iterations = Some(renderer.prepare(&self.scene, watch)?);
+        if matches!(&self.scene.subject, Subject::Fractal(fractal) if !fractal.formula.is_geometric()) {
+            settled.scene = renderer.settle(&self.scene, watch)?;
         }
         Ok(settled)
     }

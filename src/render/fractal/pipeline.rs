@@ -176,6 +176,12 @@ impl FractalPipeline {
         }
     }
 
+    pub fn fill_in(&self, fractal: &mut FractalScene) {
+        if let Some(Drawing { setup, .. }) = self.drawing.as_ref().filter(|drawing| !drawing.setup.is_searching) {
+            fractal.iterations = Some(setup.limit);
+        }
+    }
+
     /// Drops all that one frame could hand to the next.
     pub fn forget(&mut self) {
         (self.drawing, self.references) = Default::default();

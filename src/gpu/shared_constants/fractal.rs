@@ -1,19 +1,7 @@
-//! Numbers that host and shaders must agree on. `build.rs` hands each to the shader compiler as a `uint` macro.
-
-// Some are used by shaders alone.
-macro_rules! shared {
-    ($($(#[$doc:meta])* $name:ident = $value:expr;)*) => {
-        $($(#[$doc])* #[allow(dead_code)] pub const $name: u32 = $value;)*
-
-        #[allow(dead_code)] // read by build.rs
-        pub const FOR_SHADERS: &[(&str, u32)] = &[$((stringify!($name), $name)),*];
-    };
-}
+//! Those of the fractal pipeline.
 
 shared! {
-    /// A work group covers a square of this many pixels a side.
-    TILE_SIDE = 8;
-    GROUP_SIZE = TILE_SIDE * TILE_SIDE;
+    FOR_FRACTALS:
 
     /// Sets up the next dispatch of a stage's kernel.
     PLAN_ISSUE = 0;
@@ -40,10 +28,6 @@ shared! {
     /// How often in one dispatch a sample may go back from plain steps to jumps.
     TURNS_PER_SLICE = 4;
     PERIODS_PER_SLICE = 1024;
-
-    /// The multiply-add kernel's independent chains, and the steps that each takes in a round.
-    PEAK_CHAINS = 16;
-    PEAK_STEPS = 16;
 
     FATE_RUNNING = 0;
     FATE_ESCAPED = 1;
@@ -76,28 +60,4 @@ shared! {
     TONE_INSIDE = 1 << 25;
     /// The edge almost surely crosses this pixel.
     TONE_AT_EDGE = 1 << 26;
-
-    /// The colours of the cost map.
-    HEAT_TEXELS = 256;
-
-    MODE_XRAY = 0;
-    MODE_MIP = 1;
-    MODE_MINIP = 2;
-    MODE_AVERAGE = 3;
-    MODE_DVR = 4;
-    MODE_ISO = 5;
-    MODE_SLICE = 6;
-    /// In a volume's tables, by value and by the gradient's length.
-    LOOKUP_ENTRIES = 4096;
-    GRADIENT_ENTRIES = 1024;
-    /// Ceilings rank the scan's range from 0 to this.
-    HIGHEST_RANK = 65_535;
-    /// In blocks: a block's ceilings are of itself, and of the cubes that reach this far round it.
-    CEILING_RADIUS_1 = 1;
-    CEILING_RADIUS_2 = 4;
-    CEILING_RADIUS_3 = 12;
-    /// Pixels between the rays that scout for a projection.
-    SCOUT_SPACING = 4;
-    /// The list of a picture's tiles is a 2D image of this width.
-    TILE_LIST_WIDTH = 1024;
 }
