@@ -14,6 +14,8 @@ layout(constant_id = 9) const uint LONGEST_BLOCK = 8;
 // With a derivative, longer blocks run no faster, and take longer to compile.
 const uint BLOCK = DISTANCE && LONGEST_BLOCK > 8 ? 8 : LONGEST_BLOCK;
 layout(constant_id = 10) const bool RESUMING = false;
+// For formulas and bailouts with which an orbit that has escaped may come back.
+layout(constant_id = 8) const bool TEST_EACH_STEP = false;
 // Steps before a sample's first pause. Each round then multiplies its count by ROUND_GROWTH, in at most STEPS_PER_SLICE.
 layout(constant_id = 11) const uint FIRST_STEPS = STEPS_PER_SLICE;
 
@@ -45,14 +47,20 @@ real tolerance = plane.cycle_tolerance;
 
 // Takes this many steps in each running lane, and keeps them where the sample has not escaped or passed `last`. A lane
 // that is refused is refused again, so it needs no flag: on software drivers, every value carried round a loop costs.
-bool try_steps(uint steps, bool may_pass, uint last[LANES], real radius_squared) {
+bool try_steps(uint steps, bool may_pass, uint last[LANES]) {
     Orbit ahead[LANES];
-    bool any_kept = false;
-    EACH_LANE ahead[lane] = samples[lane].orbit;
-    [[unroll]] for (uint step = 0; step < steps; step++) EACH_LANE advance(ahead[lane], constants[lane]);
+    bool any_kept = false, has_stayed[LANES];
+    EACH_LANE {
+        ahead[lane] = samples[lane].orbit;
+        has_stayed[lane] = true;
+    }
+    [[unroll]] for (uint step = 0; step < steps; step++) EACH_LANE {
+        advance(ahead[lane], constants[lane]);
+        if (TEST_EACH_STEP) has_stayed[lane] = has_stayed[lane] && is_bound(ahead[lane].z);
+    }
     EACH_LANE {
         bound_derivatives(ahead[lane]);
-        bool within = is_within(ahead[lane].z, radius_squared), fits = !may_pass || samples[lane].count + steps <= last[lane];
+        bool within = TEST_EACH_STEP ? has_stayed[lane] : is_bound(ahead[lane].z), fits = !may_pass || samples[lane].count + steps <= last[lane];
         bool kept = within && running[lane] && fits;
         samples[lane].orbit = kept ? ahead[lane] : samples[lane].orbit;
         samples[lane].count += kept ? steps : 0;
@@ -67,13 +75,14 @@ void look_for_cycles(uint counts_before[LANES]) {
         uint count = samples[lane].count;
         complex gap = abs(samples[lane].orbit.z - samples[lane].landmark);
         bool met = gap.x + gap.y < tolerance, has_moved = count == counts_before[lane] + TURN_STEPS;
+        if (LINES > 1) met = met && samples[lane].orbit.line == line_at(1u << findMSB(counts_before[lane] | 1));
         running[lane] = running[lane] != (met && has_moved);
         samples[lane].landmark = (count & (count - 1)) == 0 ? samples[lane].orbit.z : samples[lane].landmark;
     }
 }
 
 // Runs whole blocks until every lane has escaped or is near its `last` step. Fresh lanes share theirs.
-void run_blocks(uint last[LANES], real radius_squared) {
+void run_blocks(uint last[LANES]) {
     bool any_going = false;
     EACH_LANE any_going = any_going || running[lane];
     uint taken = 0, most = RESUMING ? STEPS_PER_SLICE : last[0];
@@ -81,24 +90,23 @@ void run_blocks(uint last[LANES], real radius_squared) {
         uint counts_before[LANES], stop = min(taken + TURN_STEPS, most) - BLOCK;
         EACH_LANE counts_before[lane] = samples[lane].count;
         do {
-            any_going = try_steps(BLOCK, RESUMING, last, radius_squared);
+            any_going = try_steps(BLOCK, RESUMING, last);
             taken += BLOCK;
         } while (any_going && taken <= stop);
         if (FIND_CYCLES) look_for_cycles(counts_before);
     } while (any_going && taken + BLOCK <= most);
 }
 
-// Takes the running lanes through their last block, to the step that escapes or to the limit.
-void finish(real radius_squared) {
+// Takes the running lanes through their last block, to just before the step that escapes, or to the limit.
+void finish() {
     uint limits[LANES];
     EACH_LANE limits[lane] = limit;
-    if (BLOCK > 8) try_steps(8, true, limits, radius_squared);
-    if (BLOCK > 4) try_steps(4, true, limits, radius_squared);
-    if (BLOCK > 2) try_steps(2, true, limits, radius_squared);
-    try_steps(1, true, limits, radius_squared);
+    if (BLOCK > 8) try_steps(8, true, limits);
+    if (BLOCK > 4) try_steps(4, true, limits);
+    if (BLOCK > 2) try_steps(2, true, limits);
+    try_steps(1, true, limits);
     EACH_LANE if (running[lane]) {
         bool escapes = samples[lane].count < limit;
-        advance(samples[lane].orbit, constants[lane]);
         samples[lane].count += uint(escapes);
         samples[lane].fate = escapes ? FATE_ESCAPED : FATE_AT_LIMIT;
     }
@@ -115,7 +123,7 @@ void pause(uint lane, uint slot) {
     ring[first + 1] = floatBitsToUint(vec4(paused.orbit.z, paused.landmark));
 #endif
     if (DISTANCE) ring[first + ORBIT_WORDS] = pack_complex(paused.orbit.by_re);
-    if (DISTANCE && FOLD != FOLD_NONE) ring[first + ORBIT_WORDS + 1] = pack_complex(paused.orbit.by_im);
+    if (DISTANCE && !HOLOMORPHIC) ring[first + ORBIT_WORDS + 1] = pack_complex(paused.orbit.by_im);
 }
 
 void resume(uint lane, uint slot) {
@@ -128,9 +136,9 @@ void resume(uint lane, uint slot) {
 #endif
     origins[lane] = Origin(place.x, place.y);
     sites[lane] = site_in(ivec2(listed_cell(place.w)), origins[lane], place.y % 4);
-    Orbit orbit = Orbit(unpack_complex(z), complex(0), complex(0));
+    Orbit orbit = Orbit(unpack_complex(z), complex(0), complex(0), LINES > 1 ? line_at(place.z) : 1);
     if (DISTANCE) orbit.by_re = unpack_complex(ring[first + ORBIT_WORDS]);
-    if (DISTANCE && FOLD != FOLD_NONE) orbit.by_im = unpack_complex(ring[first + ORBIT_WORDS + 1]);
+    if (DISTANCE && !HOLOMORPHIC) orbit.by_im = unpack_complex(ring[first + ORBIT_WORDS + 1]);
     samples[lane] = Sample(orbit, unpack_complex(landmark), place.z, FATE_RUNNING);
 }
 
@@ -149,8 +157,7 @@ void main() {
         running[lane] = samples[lane].fate == FATE_RUNNING && wanted[lane];
     }
 
-    real radius_squared = real(escape_radius) * escape_radius;
-    run_blocks(last, radius_squared);
+    run_blocks(last);
     bool pauses[LANES];
     uint pausing = 0, lowest = ~0u;
     EACH_LANE {
@@ -160,11 +167,11 @@ void main() {
         pausing += uint(pauses[lane]);
         lowest = min(lowest, pauses[lane] ? origins[lane].pixel : ~0u);
     }
-    finish(radius_squared);
+    finish();
 
     EACH_LANE if (wanted[lane]) {
         count_work(sites[lane], samples[lane].count - counted[lane], 0);
-        record(sites[lane], samples[lane].fate, samples[lane].count, samples[lane].orbit);
+        record(sites[lane], samples[lane].fate, samples[lane].count, samples[lane].orbit, constants[lane]);
     }
     if (RESUMABLE && pausing > 0) {
         uint slot = claim_slots(pausing, lowest);

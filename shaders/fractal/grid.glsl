@@ -18,7 +18,7 @@ layout(binding = 1) uniform Grid {
 } grid;
 
 // x: the escape count, or 0. y: how far the smooth count lies below it, as a float; with no escape, a FATE_*.
-// z and w: floats for the way from the set to the sample, in pixels along the plane's axes.
+// z and w: floats for the way from the set to the sample, in pixels along the picture's axes.
 layout(binding = 2, rgba32ui) uniform uimage2D records;
 // Cells, as x | y << 16.
 layout(binding = 3) readonly buffer List { uint list[]; };

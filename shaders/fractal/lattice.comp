@@ -40,7 +40,7 @@ uint divide(uint cell_state, inout vec3 weights, uint escaped) {
 void main() {
     Site site = site_of(fresh_origin(own_index));
     if (!has_work()) return;
-    vec2 point = cells.centre + mat2(cells.axes) * site.position;
+    vec2 point = cells.centre + mat2(cells.axes) * flattened(site.position);
     vec2 rhombus = clamp(floor(point), 0.0, float(LATTICE_SIDE - 1));
     vec2 within = point - rhombus;
     bool upper = within.x + within.y > 1.0;
@@ -59,6 +59,6 @@ void main() {
     count_work(site, level - cells.level, 0);
     // The size of the cell that the sample left by is a fair measure of its distance.
     float levels_down = clamp(float(int(cell_state - 1 - cells.level)), -20.0, 20.0);
-    vec2 away = vec2(0, DISTANCE ? 0.25 * pow(DIVISIONS, -levels_down) / length(cells.axes.xy) : 0.0);
+    vec2 away = vec2(0, DISTANCE ? 0.25 * pow(DIVISIONS, -levels_down) / length(cells.axes.xy) : 0.0) * picture_axes;
     write_record(site, uvec2(cell_state, cell_state == CELL_FILLED ? FATE_INSIDE : 0), away);
 }

@@ -1,24 +1,14 @@
 #version 450
 #pragma also_f64
-// Finds each sample's escape count at any depth, by following its difference from a reference orbit.
+// Finds each sample's escape count under z^2 + c at any depth, by following its difference from a reference orbit.
 //
 // As that difference grows, a sample goes through four kinds of step, each in a tight loop of its own: whole periods
 // near a minibrot, jumps, plain steps, and at last steps of z itself. docs/deep-zoom.md has the method.
 
 #include "sweep.glsl"
 #include "wide.glsl"
+#include "deep.glsl"
 #include "reference.glsl"
-
-// Whether a sample may go on without the reference, once `real` tells its neighbours' orbits apart.
-#ifdef F64
-const bool DIRECT_TAIL = true;
-#else
-// Floats resolve too little for direct steps to save anything.
-const bool DIRECT_TAIL = false;
-#endif
-
-// What a running sample does next. They continue the FATE_* values.
-const uint PERIODS = 8, JUMPS = 9, PLAIN_STEPS = 10, DIRECT_STEPS = 11, BLURRED = 12;
 
 struct Sample {
     uint phase;
@@ -37,14 +27,6 @@ struct Paused {
 layout(binding = 5) buffer PausedSamples { Paused ring[]; };
 
 Sample self;
-// From the reference: in c, or for a Julia set in the first z.
-Exact offset;
-complex native_offset;
-uint executed = 0;
-real radius_squared = real(escape_radius) * escape_radius;
-
-// An orbit that will escape may contract too, as it squeezes through a cusp, but by no more than 1 / count^2.
-int inside_exponent(uint count) { return FIND_CYCLES ? interior_exponent - 4 * log2_floor(count) : 2 * ZERO_EXPONENT; }
 
 #include "perturb_periods.glsl"
 #include "perturb_jumps.glsl"
@@ -75,12 +57,9 @@ Sample unpacked(Paused paused) {
 }
 
 void record(Site site) {
-    bool escaped = self.phase == FATE_ESCAPED;
-    vec2 z = escaped ? vec2(self.value) : vec2(escape_radius);
     vec2 by_re = self.derivative.mantissa * scale_by(clamp(self.derivative.exponent, -60, 120));
-    float log2_z = log2_length(z, false);
-    uvec2 escape = escaped ? uvec2(self.count, smoothing(log2_z, log2(escape_radius), 2)) : uvec2(0, self.phase < PERIODS ? self.phase : FATE_RUNNING);
-    write_record(site, escape, distance_vector(z, log2_z, by_re, vec2(-by_re.y, by_re.x)));
+    Escape escape = Escape(vec2(self.value), along_picture(by_re), 0, 2.0, vec2(own_constant()));
+    record(site, self.phase < PERIODS ? self.phase : FATE_RUNNING, self.count, escape, false);
 }
 
 void main() {
@@ -90,15 +69,13 @@ void main() {
     Origin origin = fresh_origin(own_index - resumed);
     if (is_resumed()) origin = Origin(paused.words[1].x, paused.words[1].y >> 8);
     Site site = site_of(origin);
-    vec2 position = site.position;
-    complex scaled_offset = unpack_complex(reference.centre) + (unpack_complex(reference.right) * position.x + unpack_complex(reference.down) * position.y);
-    offset = to_exact(scaled_offset, pixel_exponent);
-    native_offset = JULIA ? complex(0) : to_native(offset);
+    complex scaled_offset = offset_at(site.position);
+    set_offset(scaled_offset);
 
     Sample fresh = new_sample(0.0);
     complex minibrot_c = JULIA ? complex(0) : period_constant(scaled_offset);
     if (!JULIA && NORM(minibrot_c) <= reference.period_radius_squared) fresh = Sample(PERIODS, 0, 0, complex(0), 0, fresh.derivative, fresh.contraction, 0.0);
-    if (!is_in_picture(position)) fresh.phase = FATE_INSIDE;
+    if (!is_in_picture(site.position)) fresh.phase = FATE_INSIDE;
     self = is_resumed() ? unpacked(paused) : fresh;
     if (!has_work()) self.phase = FATE_INSIDE;
     uint first_count = self.count;

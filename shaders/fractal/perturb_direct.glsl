@@ -2,14 +2,8 @@
 // `real` to resolve, and a pass near zero draws those together again. So the loss is summed, and a sample that has
 // lost too much starts again without this shortcut.
 
-const uint DIRECT_BLOCK = 8;
-// In pixels.
-const float MOST_BLUR = 1.0 / 4096.0;
-// What one step's rounding may move z by.
-const int ROUNDING_EXPONENT = -54;
-
 void take_direct_steps() {
-    complex z = self.value, c = unpack_complex(reference.constant) + native_offset;
+    complex z = self.value, c = own_constant();
     bool takes_part = self.phase == DIRECT_STEPS, within = true;
     uint count = self.count, last = min(count + STEPS_PER_SLICE, limit);
     int least_exponent = inside_exponent(last), shift = self.scale;

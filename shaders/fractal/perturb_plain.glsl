@@ -3,9 +3,6 @@
 // They go in short blocks whose points are all read at once, since a read that had to wait for the last step's test
 // would take longer than the step. A block stops before any step that needs more than arithmetic.
 
-const uint PLAIN_BLOCK = 4;
-// The exponent of the squared distance between neighbouring pixels' orbits at which direct steps take over.
-const int HANDOVER_EXPONENT = 2 * -22;
 // In |z|^2. Every point of the reference that is about this near to zero starts a jump.
 const float NEAR_ZERO = exp2(-28.0);
 

@@ -27,19 +27,20 @@ void main() {
     uint fate = known_fate(position, point), count = first;
     uint last = fate == FATE_RUNNING ? min(first + STEPS_PER_SLICE, limit) : 0;
     if (!has_work()) return;
-    real radius_squared = real(escape_radius) * escape_radius;
     while (count < last) {
         bound_derivatives(orbit);
-        advance(orbit, c);
+        Orbit next = orbit;
+        advance(next, c);
         count++;
-        if (NORM(orbit.z) > radius_squared) {
+        if (!is_bound(next.z)) {
             fate = FATE_ESCAPED;
             break;
         }
+        orbit = next;
     }
     if (fate == FATE_RUNNING && count == limit) fate = FATE_AT_LIMIT;
 
     count_work(site, count - first, 0);
-    record(site, fate, count, orbit);
+    record(site, fate, count, orbit, c);
     if (RESUMABLE && fate == FATE_RUNNING) ring[claim_slots(1, origin.pixel) & ring_mask] = Paused(orbit, origin, count);
 }

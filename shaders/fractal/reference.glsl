@@ -1,12 +1,6 @@
 // Reads the reference orbits and their jumps. src/fractal/table.rs describes the layout.
 
 layout(binding = 6) uniform Reference {
-    // Packed complex numbers. These three are in units of 2^pixel_exponent.
-    uvec4 centre;  // of the picture, from the reference
-    uvec4 right;   // one pixel
-    uvec4 down;
-    uvec4 constant;  // the reference's own c
-
     // Near a minibrot a whole period is u -> u^2 + period_shift + period_scale * offset, where z = period_unscale * u.
     uvec4 period_scale;
     uvec4 period_shift;
@@ -14,12 +8,6 @@ layout(binding = 6) uniform Reference {
     int period_unscale_exponent;
     uint period;
     float period_radius_squared;  // of u; negative if there is no such minibrot
-
-    float pixel_mantissa;
-    int pixel_exponent;
-    float escape_radius;
-    uint limit;
-    int interior_exponent;
 
     // Texels.
     uint first_jump;      // where a sample starts
@@ -30,10 +18,6 @@ layout(binding = 6) uniform Reference {
     uint first_link;
 } reference;
 
-// The table is as narrow as the device allows, since it has at least one whole row.
-layout(constant_id = 7) const uint TABLE_WIDTH = 4096;
-layout(binding = 7, rgba32ui) uniform readonly uimage2D table;
-
 const uint TO_POINT = 1u << 31;
 #ifdef F64
 const uint TEXELS_PER_JUMP = 6, TEXELS_PER_PAIR = 2;
@@ -43,12 +27,8 @@ const uint TEXELS_PER_JUMP = 4, TEXELS_PER_PAIR = 1;
 const int BEND_UNIT = -11;
 
 // Software drivers gather a uniform lane by lane inside a loop or a branch, so these are read once, here.
-uint limit = reference.limit, top_jump = reference.top_jump, first_link = reference.first_link;
+uint top_jump = reference.top_jump, first_link = reference.first_link;
 uint zero_point = reference.zero_point, first_orbit_end = reference.first_orbit_end, last_orbit_end = reference.last_orbit_end;
-int pixel_exponent = reference.pixel_exponent, interior_exponent = reference.interior_exponent;
-float pixel_mantissa = reference.pixel_mantissa, escape_radius = reference.escape_radius;
-
-uvec4 read_table(uint texel) { return imageLoad(table, ivec2(texel % TABLE_WIDTH, texel / TABLE_WIDTH)); }
 
 complex read_point(uint point) { return unpack_complex(read_table(point)); }
 
@@ -66,11 +46,7 @@ void read_pair(uint point, out complex first, out complex second) {
 uint steps_to_end(uint point) { return (JULIA && point <= first_orbit_end ? first_orbit_end : last_orbit_end) - point; }
 
 // The highest jump that starts at a point near zero.
-uint jump_from(uint point) {
-    uvec4 links = read_table(first_link + point / 4);
-    uvec2 pair = (point & 2) == 0 ? links.xy : links.zw;
-    return (point & 1) == 0 ? pair.x : pair.y;
-}
+uint jump_from(uint point) { return read_word(first_link, point); }
 
 // Where a jump starts.
 struct Station {

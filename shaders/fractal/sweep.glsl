@@ -20,12 +20,23 @@ layout(constant_id = 3) const bool RESUMABLE = false;
 layout(constant_id = 4) const bool FIND_CYCLES = false;
 layout(constant_id = 5) const bool COUNT_WORK = false;
 layout(constant_id = 6) const bool JULIA = false;
+// Of the bailout.
+layout(constant_id = 21) const uint SHAPE = SHAPE_ROUND;
+layout(constant_id = 22) const bool LINEAR_SMOOTHING = false;
+layout(constant_id = 23) const bool EXPONENTIAL = false;
 
 // Steps by pixel of the canvas, if they are counted.
 layout(binding = 4) buffer Costs { uint costs[]; };
 
 // Binding 5 is the ring of paused samples, and binding 6 the parameters. Their layouts are each kernel's own.
-layout(push_constant) uniform Ring { uint mask; } ring_shape;
+layout(push_constant) uniform Rules {
+    vec4 axes;  // from a step in a flat picture to one in the plane, both in pixels
+    vec2 escape_weights;
+    float escape_norm;
+    float escape_radius;
+    float doublings;  // of an exponential map's radius, down the picture
+    uint ring_mask;
+} rules;
 
 #define EACH_LANE [[unroll]] for (uint lane = 0; lane < LANES; lane++)
 
@@ -43,7 +54,11 @@ struct Site {
 };
 
 // Software drivers gather a uniform lane by lane inside a loop or a branch, so these are read once, here.
-uint ring_mask = ring_shape.mask, first_slot = state.first_slot;
+uint ring_mask = rules.ring_mask, first_slot = state.first_slot;
+mat2 picture_axes = mat2(rules.axes);
+vec2 escape_weights = rules.escape_weights;
+float escape_norm = rules.escape_norm, escape_radius = rules.escape_radius;
+real radius_squared = real(escape_radius) * escape_radius;
 
 // Of the dispatch's resumed samples, and of its fresh ones.
 uint resumed_slot(uint index) { return (first_slot + index) & ring_mask; }
@@ -110,26 +125,5 @@ void write_record(Site site, uvec2 escape, vec2 away) {
     else imageStore(records, record_at(site.slot), uvec4(escape, floatBitsToUint(away)));
 }
 
-// log2 |z|. Higher powers escape to values whose square would overflow.
-float log2_length(vec2 z, bool may_be_huge) {
-    if (!may_be_huge) return 0.5 * log2(NORM(z));
-    float scale = LARGER_PART(z);
-    return log2(scale) + 0.5 * log2(NORM(z / scale));
-}
-
-// How far the smooth count lies below the escape count, as bits.
-uint smoothing(float log2_z, float log2_radius, uint power) {
-    return floatBitsToUint(log2(log2_z / log2_radius) * (1.0 / log2(float(power))));
-}
-
-// The estimate |z| ln|z| / |gradient of |z||, pointing away from the set. The columns are z's derivatives by the two
-// parts of the sample's position, in pixels.
-vec2 distance_vector(vec2 z, float log2_z, vec2 by_re, vec2 by_im) {
-    if (!DISTANCE) return vec2(0);
-    vec2 unit = z * exp2(-log2_z);
-    vec2 gradient = vec2(dot(unit, by_re), dot(unit, by_im));
-    float scale = max(LARGER_PART(gradient), 1e-30);
-    gradient /= scale;
-    float log2_distance = clamp(log2_z + log2(log2_z * log(2.0)) - log2(scale), -40.0, 40.0);
-    return gradient * (exp2(log2_distance) / max(NORM(gradient), 1.0));
-}
+#include "map.glsl"
+#include "escape.glsl"

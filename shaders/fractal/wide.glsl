@@ -55,6 +55,22 @@ Wide plus(Wide a, Wide b) {
 
 Wide times(Wide a, Wide b) { return Wide(times(a.mantissa, b.mantissa), a.exponent + b.exponent); }
 
+struct WideMatrix {
+    mat2 mantissa;
+    int exponent;
+};
+
+WideMatrix normalised(WideMatrix x) {
+    uint biased = max(biased_exponent(x.mantissa[0]), biased_exponent(x.mantissa[1]));
+    int exponent = biased == 0 ? ZERO_EXPONENT : max(x.exponent + int(biased) - 127, ZERO_EXPONENT);
+    return WideMatrix(x.mantissa * uintBitsToFloat((254 - biased) << 23), exponent);
+}
+
+WideMatrix plus(WideMatrix a, WideMatrix b) {
+    int exponent = max(a.exponent, b.exponent);
+    return WideMatrix(a.mantissa * scale_by(a.exponent - exponent) + b.mantissa * scale_by(b.exponent - exponent), exponent);
+}
+
 Wide rounded(Exact x) { return Wide(vec2(x.mantissa), x.exponent); }
 
 #ifdef F64

@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 use super::report::{Case, FORMAT_VERSION, Latency, MultiplyAdds, Pass, Report, Shallow, Throughput};
 use super::statistics::{median, spread};
 use crate::error::Result;
-use crate::fractal::Formula;
 use crate::gpu::{Gpu, PassTime};
 use crate::render::{Frame, Purpose, Region, Renderer, Status, Work, multiply_add_rate};
 use crate::scene::{FractalScene, Scene, Subject};
@@ -155,7 +154,7 @@ impl Bench {
             full_iterations: work[1].executed,
             baseline_iterations_per_s: variants[2].per_second(work[2]),
             share_of_peak: peak
-                .filter(|_| fractal.formula == Formula::MANDELBROT)
+                .filter(|_| fractal.formula.program().is_quadratic())
                 .map(|peak| iterations_per_s * MULTIPLY_ADDS_PER_ITERATION / peak),
         });
         let Work { executed: executed_iterations, skipped: skipped_iterations } = work[0];

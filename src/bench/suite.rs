@@ -21,8 +21,12 @@ pub fn suite(has_f64: bool) -> Result<Vec<(String, Scene)>> {
     for (name, centre, zoom, julia, limit, precision, samples) in fractals {
         let view = View::new(centre.parse().map_err(Error::Usage)?, zoom.parse().map_err(Error::Usage)?);
         let julia = julia.map(str::parse).transpose().map_err(Error::Usage)?;
-        let fractal =
-            FractalScene { julia, iterations: Some(limit), precision, ..FractalScene::new(Formula::MANDELBROT, view) };
+        let fractal = FractalScene {
+            julia,
+            iterations: Some(limit),
+            precision,
+            ..FractalScene::new(Formula::mandelbrot(), view)
+        };
         if has_f64 || precision != Precision::F64 {
             cases.push((name.into(), Scene { size: uvec2(640, 480), samples, ..fractal.into() }));
         }

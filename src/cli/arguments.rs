@@ -29,6 +29,8 @@ pub enum Command {
     Render(Render),
     /// Writes frames or a video
     Animate(Animate),
+    /// Finds the minibrot of lowest period within 2 / zoom of the centre
+    Find(Find),
     /// Times a fixed suite, or one scene
     Bench(Bench),
     /// Says what a file holds; needs no GPU
@@ -69,7 +71,7 @@ pub struct Common {
 
 #[derive(Args)]
 pub struct Render {
-    /// The file to write: .png, .jpg, .exr, .npy, .toml or .kfr
+    /// The file to write: .png, .jpg, .exr, .npy, .toml, .kfr or .f3.toml
     #[arg(short, long, value_name = "FILE")]
     pub output: PathBuf,
     /// Bits per channel of a PNG
@@ -102,6 +104,18 @@ pub struct Animate {
     /// Draws share K of N, counted from 1, into a common folder
     #[arg(long, value_name = "K/N")]
     pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Find {
+    /// Prints JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Also writes the minibrot's scene or picture, as render does
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
     #[command(flatten)]
     pub common: Common,
 }

@@ -1,4 +1,4 @@
-//! `info` and `devices`.
+//! What `info`, `find` and `devices` print.
 
 use serde_json::{Value, json};
 
@@ -6,12 +6,13 @@ use super::arguments::Info;
 use super::load::load;
 use super::terminal::{print, print_json};
 use crate::error::Result;
-use crate::formats::Settings;
+use crate::formats::{Opened, Settings};
+use crate::fractal::{Nucleus, View};
 use crate::gpu::list_devices;
 use crate::scene::Subject;
 
 pub fn input(arguments: &Info) -> Result<()> {
-    let scene = load(&arguments.input, &arguments.settings)?.scene;
+    let Opened { scene, entries, .. } = load(&arguments.input, &arguments.settings)?;
     let facts = match &scene.subject {
         Subject::Volume(volume) => json!(volume.scan.info),
         Subject::Fractal(_) => {
@@ -19,11 +20,29 @@ pub fn input(arguments: &Info) -> Result<()> {
             let mut facts = json!(settings.fractal);
             (facts["size"], facts["samples"], facts["palette"]) =
                 (json!(settings.size), json!(settings.samples), json!(settings.palette));
+            if !entries.is_empty() {
+                facts["entries"] = json!(entries);
+            }
             facts
         }
     };
-    if arguments.json {
-        return print_json(&facts);
+    report(&facts, arguments.json)
+}
+
+/// `framed` is the view that shows it.
+pub fn minibrot(nucleus: &Nucleus, framed: &View, as_json: bool) -> Result<()> {
+    let Nucleus { centre, period, .. } = nucleus;
+    let centre =
+        if as_json { json!([centre.re.to_string(), centre.im.to_string()]) } else { json!(centre.to_string()) };
+    report(
+        &json!({"period": period, "center": centre, "size": nucleus.size_text(), "zoom": framed.zoom.to_string()}),
+        as_json,
+    )
+}
+
+fn report(facts: &Value, as_json: bool) -> Result<()> {
+    if as_json {
+        return print_json(facts);
     }
     let lines = facts.as_object().into_iter().flatten().map(|(key, value)| format!("{key:14} {}\n", plain(value)));
     print(&lines.collect::<String>())

@@ -12,16 +12,17 @@ use std::time::Duration;
 
 use clap::{CommandFactory, Parser};
 
-use self::arguments::{Animate, Arguments, Bench, Command, Common, Render};
-use self::load::load;
+use self::arguments::{Animate, Arguments, Bench, Command, Common, Find, Render};
+use self::load::{load, wait_for};
 use self::terminal::{Bar, print, print_json};
 use crate::error::{Error, InFile, Result};
 use crate::formats::Settings;
 use crate::gpu::{Capture, Gpu, GpuRequest};
 use crate::output::animation::{Animation, Destination};
-use crate::output::{self, Format, PendingFile};
+use crate::output::{self, Depth, Format, PendingFile};
+use crate::progress::Task;
 use crate::render::Renderer;
-use crate::scene::Scene;
+use crate::scene::{Scene, Subject};
 use crate::text::say;
 use crate::{bench, trace, viewer};
 
@@ -32,6 +33,7 @@ pub fn run() -> ExitCode {
         Command::View(common) => traced(&common, || view(&common)),
         Command::Render(arguments) => traced(&arguments.common, || render(&arguments)),
         Command::Animate(arguments) => traced(&arguments.common, || animate(&arguments)),
+        Command::Find(arguments) => traced(&arguments.common, || find(&arguments)),
         Command::Bench(arguments) => traced(&arguments.common, || benchmark(&arguments)),
         Command::Info(arguments) => describe::input(&arguments),
         Command::Devices { json } => describe::devices(json),
@@ -120,20 +122,45 @@ fn view(common: &Common) -> Result<()> {
     )
 }
 
-fn render(arguments: &Render) -> Result<()> {
-    let Render { output, depth, common } = arguments;
+fn render(Render { output, depth, common }: &Render) -> Result<()> {
     terminal::catch_interrupts();
-    let (format, file) = (Format::of(output, *depth)?, PendingFile::create(output)?);
+    let target = target(output, *depth, common)?;
+    write(target, &common.scene()?, common)
+}
+
+/// Opened before any long work, so that a file that cannot be written is known at once.
+fn target(output: &Path, depth: Depth, common: &Common) -> Result<(Format, PendingFile)> {
+    let (format, file) = (Format::of(output, depth)?, PendingFile::create(output)?);
     if common.show_cost && !format.is_picture() {
         return Err(Error::Usage("--show-cost draws a picture. Write a .png, a .jpg or an .exr".into()));
     }
-    let (scene, mut renderer, mut bar) = (common.scene()?, None, Bar::new());
+    Ok((format, file))
+}
+
+fn write((format, file): (Format, PendingFile), scene: &Scene, common: &Common) -> Result<()> {
+    let (mut renderer, mut bar) = (None, Bar::new());
     let slot = &mut renderer;
-    let open = || common.renderer(&scene).map(|opened| { slot }.insert(opened));
-    output::write(file, format, &scene, open, &mut |status, share| bar.watch(status, share))?;
+    let open = || common.renderer(scene).map(|opened| { slot }.insert(opened));
+    output::write(file, format, scene, open, &mut |status, share| bar.watch(status, share))?;
     drop(bar);
     renderer.iter().for_each(|renderer| common.report_timings(renderer));
     Ok(())
+}
+
+fn find(Find { json, output, common }: &Find) -> Result<()> {
+    terminal::catch_interrupts();
+    let target = output.as_deref().map(|output| target(output, Depth::default(), common)).transpose()?;
+    let scene = common.scene()?;
+    let Subject::Fractal(fractal) = &scene.subject else {
+        return Err(Error::Usage("a volume holds no minibrots".into()));
+    };
+    let searched = fractal.clone();
+    let found =
+        wait_for(&Task::start("minibrot search", move |progress| searched.find_minibrot(progress))?, "searching")?;
+    let nucleus = found.ok_or_else(|| Error::System(fractal.no_minibrot()))?;
+    let framed = fractal.moved_to(nucleus.view(&fractal.view));
+    describe::minibrot(&nucleus, &framed.view, *json)?;
+    target.map_or(Ok(()), |target| write(target, &Scene { subject: Subject::Fractal(framed), ..scene.clone() }, common))
 }
 
 fn animate(arguments: &Animate) -> Result<()> {

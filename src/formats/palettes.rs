@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::keys::Keys;
 use crate::error::{Error, InFile, Result};
-use crate::scene::{Palette, parse_colour, unpack_colour};
+use crate::scene::{Blend, Palette, parse_colour, unpack_colour};
 use crate::text::{self, excerpt};
 
 const ULTRA_FRACTAL_POSITIONS: i32 = 400;
@@ -16,9 +16,11 @@ pub fn find(wanted: &str, folder: &Path) -> Result<Palette> {
     if let Some(palette) = Palette::named(wanted) {
         return Ok(palette);
     }
-    if wanted.starts_with('#') {
-        let colours = wanted.split(',').map(parse_colour).collect::<Result<_, _>>();
-        return colours.and_then(Palette::new).map_err(Error::Usage);
+    for blend in [Blend::Even, Blend::Eased, Blend::Stepped] {
+        if let Some(list) = wanted.strip_prefix(blend.prefix()).filter(|list| list.starts_with('#')) {
+            let colours = list.split(',').map(parse_colour).collect::<Result<_, _>>();
+            return colours.and_then(Palette::new).map(|palette| palette.blended(blend)).map_err(Error::Usage);
+        }
     }
     let (file, entry) = wanted.rsplit_once('#').filter(|_| !folder.join(wanted).exists()).unwrap_or((wanted, ""));
     let path = folder.join(file);
@@ -53,7 +55,8 @@ pub fn from_kalles(list: &str) -> Result<Palette, String> {
     let levels: Vec<u8> =
         list.split(',').filter(|word| !word.trim().is_empty()).map(level).collect::<Result<_, _>>()?;
     match levels.as_chunks() {
-        (colours, []) => Palette::new(colours.iter().map(|&[blue, green, red]| [red, green, blue]).collect()),
+        (colours, []) => Palette::new(colours.iter().map(|&[blue, green, red]| [red, green, blue]).collect())
+            .map(|palette| palette.blended(Blend::Eased)),
         _ => Err("\"Colors\" does not hold whole colours of three numbers".into()),
     }
 }
@@ -64,23 +67,20 @@ fn rows(text: &str) -> Result<Palette, String> {
         !line.is_empty()
             && !["#", ";", "gimp palette", "name:", "columns:", "\u{1a}"].iter().any(|start| line.starts_with(start))
     };
+    // Fractint keeps only a level's low eight bits.
+    let level = |word: &str| {
+        word.parse::<u16>().ok().filter(|&level| level < 256 || !text.starts_with("gimp")).map(|level| level as u8)
+    };
     let colour = |(line, number): (&str, usize)| {
-        let levels: Vec<u8> = line
-            .split(|letter: char| letter.is_whitespace() || letter == ';')
-            .filter(|word| !word.is_empty())
-            .take(3)
-            .map_while(|word| word.parse::<u8>().ok())
-            .collect();
-        <[u8; 3]>::try_from(levels)
+        let words = line.split(|letter: char| letter.is_whitespace() || letter == ';').filter(|word| !word.is_empty());
+        <[u8; 3]>::try_from(words.take(3).map_while(level).collect::<Vec<_>>())
             .map_err(|_| format!("line {number}, {}, is not three numbers from 0 to 255", excerpt(line)))
     };
+    let lines: Vec<(&str, usize)> = text.lines().map(str::trim).zip(1..).filter(|(line, _)| is_colour(line)).collect();
+    // Remarks may follow the last colour, but a line that starts like one more colour is a mistake.
+    let last = lines.iter().rposition(|(line, _)| line.starts_with(|letter: char| letter.is_ascii_digit()));
     Palette::new(
-        text.lines()
-            .map(str::trim)
-            .zip(1..)
-            .filter(|(line, _)| is_colour(line))
-            .map(colour)
-            .collect::<Result<_, _>>()?,
+        lines[..last.map_or(lines.len(), |last| last + 1)].iter().copied().map(colour).collect::<Result<_, _>>()?,
     )
 }
 

@@ -2,9 +2,9 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::settings::Settings;
+use super::settings::{Settings, is_unset};
 use crate::error::{Error, Result};
-use crate::scene::Scene;
+use crate::scene::{Blend, Scene};
 use crate::text::excerpt;
 
 pub const VERSION: u32 = 2;
@@ -12,7 +12,10 @@ pub const VERSION: u32 = 2;
 impl Scene {
     /// The text for a file at `destination`, from whose folder a volume's path is then given.
     pub fn to_toml(&self, destination: &Path) -> Result<String> {
-        let mut settings = Settings { version: Some(VERSION), ..Settings::of(self) };
+        let mut settings = Settings::of(self);
+        // So that older releases open all that they can draw.
+        let is_old = settings.fractal.suits_version_1() && self.palette.blend() == Blend::Even;
+        settings.version = Some(if is_old { 1 } else { VERSION });
         if let Some(file) = &mut settings.volume.file {
             *file = relative(&resolved(file), &resolved(destination).with_file_name(""));
         }
@@ -41,19 +44,18 @@ fn relative(target: &Path, folder: &Path) -> PathBuf {
 
 pub fn parse(text: &str) -> Result<Settings, String> {
     let table: toml::Table = toml::from_str(text).map_err(|error| explain(text, &error))?;
-    match table.get("version").and_then(toml::Value::as_integer) {
-        Some(newer) if newer > VERSION.into() => Err(format!(
+    if let Some(newer) = table.get("version").and_then(toml::Value::as_integer).filter(|&own| own > VERSION.into()) {
+        return Err(format!(
             "this scene is of version {newer}, from a newer Deepglass. This one reads up to version {VERSION}"
-        )),
-        _ => {
-            toml::from_str::<Settings>(text).map_err(|error| explain(text, &error)).and_then(|settings| match settings
-                .version
-            {
-                Some(1..) => Ok(settings),
-                _ => Err(format!("a scene needs the line \"version = {VERSION}\"")),
-            })
-        }
+        ));
     }
+    let mut settings: Settings = toml::from_str(text).map_err(|error| explain(text, &error))?;
+    match settings.version {
+        None | Some(0) => return Err(format!("a scene needs the line \"version = {VERSION}\"")),
+        Some(1) if !is_unset(&settings.fractal) => settings.fractal.migrate_from_version_1(),
+        _ => {}
+    }
+    Ok(settings)
 }
 
 pub fn explain(text: &str, error: &toml::de::Error) -> String {

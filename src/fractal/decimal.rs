@@ -104,8 +104,12 @@ impl Decimal {
 
     /// The nearest number with this many places to `mantissa * 2^exponent`.
     fn from_binary(mantissa: f64, exponent: i32, places: usize) -> Self {
-        let scaled = IBig::from((mantissa * power_of_two(60)) as i64) * ten_to(places);
-        let shift = exponent - 60;
+        Self::from_scaled(IBig::from((mantissa * power_of_two(60)) as i64), exponent - 60, places)
+    }
+
+    /// The same for `whole * 2^shift`.
+    pub(super) fn from_scaled(whole: IBig, shift: i32, places: usize) -> Self {
+        let scaled = whole * ten_to(places);
         let digits =
             if shift >= 0 { scaled << shift as usize } else { ((scaled >> (-shift - 1) as usize) + IBig::ONE) >> 1 };
         Self::new(digits, places)
@@ -126,6 +130,10 @@ impl Decimal {
     pub fn to_f64(&self) -> f64 {
         let (mantissa, exponent) = self.to_binary();
         WideComplex::new(DVec2::X * mantissa, exponent).to_f64().x
+    }
+
+    pub fn halved(&self) -> Self {
+        Self::new(&self.digits * 5, self.places + 1)
     }
 
     fn rounded(&self, places: usize) -> Self {

@@ -1,4 +1,4 @@
-//! z^2 + c in fixed point, with as many digits as a deep zoom needs, and no allocation in a step.
+//! Complex numbers in fixed point, with as many digits as a deep zoom needs, and no allocation in a step.
 //!
 //! Digits are signed and have room to spare in their words, so a product's columns are summed with no carries, and
 //! columns that would be rounded away are never formed. A general library of whole numbers can do neither.
@@ -11,7 +11,8 @@ use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
 use super::decimal::Point;
-use super::wide::{WideComplex, power_of_two};
+use super::operation::Part;
+use super::wide::{Signed, WideComplex, power_of_two};
 
 /// For long multiplication. A column of products of such digits fits in 128 bits.
 const LONG_DIGIT_BITS: u32 = 57;
@@ -20,6 +21,9 @@ const SHORT_DIGIT_BITS: u32 = 19;
 const SHORT_IN_LONG: usize = 3;
 /// From this many long digits on, transforms are quicker.
 const TRANSFORM_FROM: usize = 110;
+
+/// Of a constant factor: all 53 bits of any part that is not negligible.
+const FACTOR_DIGITS: usize = 4;
 
 /// The real and the imaginary part's digit in one place.
 type Digit = [i64; 2];
@@ -65,6 +69,64 @@ impl Fixed {
         let mantissa = leading.fold(DVec2::ZERO, |low, digit| low * power_of_two(-(LONG_DIGIT_BITS as i32)) + digit);
         WideComplex::new(mantissa, -(first as i32) * LONG_DIGIT_BITS as i32)
     }
+
+    /// In units of its last digit.
+    pub fn to_whole_numbers(&self) -> [IBig; 2] {
+        [0, 1]
+            .map(|part| self.0.iter().fold(IBig::ZERO, |high, digit| (high << LONG_DIGIT_BITS as usize) + digit[part]))
+    }
+
+    /// To full precision, however small it is beside the other part.
+    pub fn part(&self, part: Part) -> Signed {
+        let digits = || self.0.iter().map(|digit| digit[part as usize]);
+        let first = digits().position(|digit| digit != 0).unwrap_or_default();
+        let unit = power_of_two(-(LONG_DIGIT_BITS as i32));
+        let mantissa = digits().skip(first).take(3).rev().fold(0.0, |low, digit| low * unit + digit as f64);
+        Signed::new(mantissa, -(first as i32) * LONG_DIGIT_BITS as i32)
+    }
+
+    /// A short number that equals a double, for [`Self::set_product`].
+    pub fn factor(mut value: DVec2) -> Self {
+        let digit = |_| {
+            let whole = value.round();
+            value = (value - whole) * power_of_two(LONG_DIGIT_BITS as i32);
+            whole.as_i64vec2().into()
+        };
+        Self((0..FACTOR_DIGITS).map(digit).collect())
+    }
+
+    pub fn resize(&mut self, digits: usize) {
+        self.0.resize(digits, [0; 2]);
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.0.clone_from(&other.0);
+    }
+
+    pub fn negate(&mut self, part: Part) {
+        self.0.iter_mut().for_each(|digit| digit[part as usize] *= -1);
+    }
+
+    /// Adds `sign` times a number that has at least as many digits.
+    pub fn add(&mut self, other: &Self, sign: i64) {
+        let mut carried = [0; 2];
+        for (place, (digit, term)) in self.0.iter_mut().zip(&other.0).enumerate().rev() {
+            settle(place, digit, [0, 1].map(|part| i128::from(digit[part] + sign * term[part])), &mut carried);
+        }
+    }
+
+    /// Becomes the product, with the digits of `long`.
+    pub fn set_product(&mut self, Self(long): &Self, Self(short): &Self) {
+        self.resize(long.len());
+        let mut carried = [0; 2];
+        for (place, digit) in self.0.iter_mut().enumerate().rev() {
+            let column = long[..=place].iter().rev().zip(short).fold([0; 2], |[re, im], (a, b)| {
+                let ([x, y], [u, v]) = (a.map(i128::from), b.map(i128::from));
+                [re + x * u - y * v, im + x * v + y * u]
+            });
+            settle(place, digit, column, &mut carried);
+        }
+    }
 }
 
 /// The working memory of a step.
@@ -101,10 +163,15 @@ fn add_columns(z: &mut Vec<Digit>, c: &[Digit], column: impl Fn(usize) -> [i128;
     let mut carried = [0; 2];
     for (place, (digit, term)) in z.iter_mut().zip(c).enumerate().rev() {
         let column = column(place);
-        for part in 0..2 {
-            let sum = column[part] + i128::from(term[part]) + carried[part];
-            if place > 0 { carried[part] = carry(sum, &mut digit[part]) } else { digit[part] = sum as i64 }
-        }
+        settle(place, digit, [0, 1].map(|part| column[part] + i128::from(term[part])), &mut carried);
+    }
+}
+
+/// Makes a digit of a column's sums and what the places below have carried.
+fn settle(place: usize, digit: &mut Digit, sums: [i128; 2], carried: &mut [i128; 2]) {
+    for part in 0..2 {
+        let sum = sums[part] + carried[part];
+        if place > 0 { carried[part] = carry(sum, &mut digit[part]) } else { digit[part] = sum as i64 }
     }
 }
 
@@ -183,11 +250,6 @@ impl Transform {
 mod tests {
     use super::*;
 
-    fn to_whole_numbers(Fixed(digits): &Fixed) -> [IBig; 2] {
-        [0, 1]
-            .map(|part| digits.iter().fold(IBig::ZERO, |high, digit| (high << LONG_DIGIT_BITS as usize) + digit[part]))
-    }
-
     #[test]
     fn steps_agree_with_exact_arithmetic_in_all_but_the_last_digit() {
         let most = digits_for(2 * 332_300);
@@ -198,13 +260,13 @@ mod tests {
             for (text, steps) in places {
                 let point: Point = text.parse().unwrap();
                 let (c, mut squarer, bits) = (Fixed::new(&point, digits), Squarer::default(), 57 * (digits - 1));
-                let ([re, im], mut z) = (to_whole_numbers(&c), c.clone());
+                let ([re, im], mut z) = (c.to_whole_numbers(), c.clone());
                 assert_eq!([&re, &im], [&point.re.to_fixed(bits), &point.im.to_fixed(bits)]);
                 for _ in 0..steps {
-                    let [x, y] = to_whole_numbers(&z);
+                    let [x, y] = z.to_whole_numbers();
                     squarer.step(&mut z, &c, digits);
                     let exact = [((&x * &x - &y * &y) >> bits) + &re, ((x * y) >> (bits - 1)) + &im];
-                    let mut errors = to_whole_numbers(&z).into_iter().zip(exact).map(|(got, exact)| got - exact);
+                    let mut errors = z.to_whole_numbers().into_iter().zip(exact).map(|(got, exact)| got - exact);
                     let is_small =
                         |error: IBig| i128::try_from(error).is_ok_and(|error| error.abs() < (digits as i128) << 57);
                     assert!(errors.all(is_small), "{text} with {digits} digits");

@@ -1,32 +1,13 @@
 //! Jumps: while a sample stays close to the reference, a run of steps is one exact step and then one quadratic map.
-//!
-//! They come in stages. Each joins a few jumps of the stage below, but starts afresh wherever the orbit dips toward
-//! zero, so that the exact step falls just where the map would fail. The stages are Zhuoran's method.
+//! These are for z^2 + c alone.
 
+use super::stages::{self, Run};
 use super::wide::{Wide, WideComplex};
 
-/// A point nearer to zero than 2 to this power always starts a jump, so that a sample can leave its plain steps there.
-pub const DIP_EXPONENT: i32 = -12;
 /// A jump may err by 2 to this power, relative to the difference: some hundred-thousandths of a pixel.
-const TOLERANCE_EXPONENT: i32 = -24;
+pub const TOLERANCE_EXPONENT: i32 = -24;
 /// So its second-order term may reach about 2 to this power, relative to the first.
 pub const BEND_EXPONENT: i32 = TOLERANCE_EXPONENT / 2;
-/// Bounds the passes that a sample spends going down.
-const MOST_STAGES: usize = 20;
-
-/// How one stage is made from the one below.
-#[derive(Clone, Copy)]
-struct Joining {
-    most_members: usize,
-    /// A member starts a new jump if its point is this many bits nearer to zero than all in the present one.
-    dip_bits: i32,
-    /// Or if its exponent is below this.
-    forced_dip: i32,
-}
-
-/// Most of the table is the lowest stage, so its jumps are the longer. Above it, short ones waste fewer tries.
-const LOWEST: Joining = Joining { most_members: 16, dip_bits: 4, forced_dip: DIP_EXPONENT };
-const HIGHER: Joining = Joining { most_members: 8, dip_bits: 3, forced_dip: i32::MIN };
 
 /// From the reference point Z, a difference d first becomes e = (2Z + d) d, and then
 /// `a * e * (1 + bend * e) + b * offset`, where the offset is the sample's from the reference.
@@ -102,34 +83,28 @@ impl Jump {
     }
 }
 
-/// The stages over an orbit, from the lowest up. Each covers every step.
-pub fn stages(points: &[WideComplex]) -> Vec<Vec<Jump>> {
-    let mut stages = vec![joined((0..points.len() as u32 - 1).map(Jump::step), points, LOWEST)];
-    while let Some(below) = stages.last().filter(|below| below.len() > 1 && stages.len() < MOST_STAGES) {
-        stages.push(joined(below.iter().copied(), points, HIGHER));
+impl Run for Jump {
+    fn first_step(&self) -> u32 {
+        self.first_step
     }
-    stages
+
+    fn nearest(&self) -> i32 {
+        self.nearest
+    }
+
+    fn opening(self, first_member: u32) -> Self {
+        Self { first_member, ..self }
+    }
 }
 
-fn joined(members: impl Iterator<Item = Jump>, points: &[WideComplex], joining: Joining) -> Vec<Jump> {
-    let (mut jumps, mut count) = (Vec::<Jump>::new(), 0);
-    for (member, first_member) in members.zip(0..) {
-        let point = points[member.first_step as usize];
-        let has_room = |jump: &&mut Jump| {
-            // Nothing lies between the first member's point and the second's to compare with.
-            let own = if count == 1 { points[jump.first_step as usize].exponent } else { i32::MAX };
-            let dip = jump.nearest.min(own).saturating_sub(joining.dip_bits).max(joining.forced_dip);
-            count < joining.most_members && point.exponent >= dip
-        };
-        if let Some(jump) = jumps.last_mut().filter(has_room) {
-            jump.join(point, &member);
-            count += 1;
-        } else {
-            jumps.push(Jump { first_member, ..member });
-            count = 1;
-        }
-    }
-    jumps
+/// The stages over an orbit, from the lowest up. Each covers every step.
+pub fn stages(points: &[WideComplex]) -> Vec<Vec<Jump>> {
+    let steps = (0..points.len() as u32 - 1).map(Jump::step);
+    stages::build(
+        steps,
+        |step| points[step as usize].exponent,
+        |jump, next| jump.join(points[next.first_step as usize], next),
+    )
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use dashu_int::{IBig, UBig};
 use glam::{DMat2, DVec2, DVec3, IVec2, UVec2, dvec2, dvec3, ivec2};
 
 use super::decimal::leading_bits;
-use super::formula::Family;
+use super::formula::Figure;
 use super::view::View;
 use super::wide::{Wide, WideComplex};
 
@@ -40,20 +40,20 @@ pub struct Lattice {
     pub axes: DMat2,
 }
 
-fn divisions(family: Family) -> i32 {
-    if family == Family::Koch { 3 } else { 2 }
+fn divisions(figure: Figure) -> i32 {
+    if figure == Figure::Koch { 3 } else { 2 }
 }
 
 /// The level, not rounded, at which a cell's side is `side`.
-fn level_of_side(family: Family, side: Wide) -> f64 {
-    (FIRST_SIDE.log2() - side.log2()) / f64::from(divisions(family)).log2()
+fn level_of_side(figure: Figure, side: Wide) -> f64 {
+    (FIRST_SIDE.log2() - side.log2()) / f64::from(divisions(figure)).log2()
 }
 
 /// The child of `cell` that holds the point with these barycentric weights. It is of `level`.
-fn divide(family: Family, cell: Cell, weights: DVec3, level: u32) -> Cell {
+fn divide(figure: Figure, cell: Cell, weights: DVec3, level: u32) -> Cell {
     let Cell::Open(edges) = cell else { return cell };
     let escaped = Cell::Escaped(level + 1);
-    if family == Family::Sierpinski {
+    if figure == Figure::Sierpinski {
         return if weights.max_element() >= 0.5 { cell } else { escaped };
     }
     let thirds = (weights * 3.0).floor();
@@ -82,13 +82,13 @@ fn window() -> impl Iterator<Item = (IVec2, bool)> {
     (-REACH..=REACH).flat_map(|y| (-REACH..=REACH).flat_map(move |x| [(ivec2(x, y), false), (ivec2(x, y), true)]))
 }
 
-fn first_cell(family: Family, rhombus: IVec2, upper: bool) -> Cell {
-    match (family, rhombus.to_array(), upper) {
-        (Family::Sierpinski, [0, 0], false) => Cell::Open(0),
-        (Family::Koch, [0, 0], false) => Cell::Filled,
-        (Family::Koch, [0, 0], true) => Cell::Open(1),
-        (Family::Koch, [-1, 0], true) => Cell::Open(2),
-        (Family::Koch, [0, -1], true) => Cell::Open(4),
+fn first_cell(figure: Figure, rhombus: IVec2, upper: bool) -> Cell {
+    match (figure, rhombus.to_array(), upper) {
+        (Figure::Sierpinski, [0, 0], false) => Cell::Open(0),
+        (Figure::Koch, [0, 0], false) => Cell::Filled,
+        (Figure::Koch, [0, 0], true) => Cell::Open(1),
+        (Figure::Koch, [-1, 0], true) => Cell::Open(2),
+        (Figure::Koch, [0, -1], true) => Cell::Open(4),
         _ => Cell::Escaped(1),
     }
 }
@@ -104,16 +104,17 @@ fn lattice_coordinates(view: &View, bits: usize) -> [IBig; 2] {
 
 impl Lattice {
     /// The level at which the figure's finest parts are just visible.
-    pub fn level_for(family: Family, pixel: Wide) -> u32 {
-        let finest_side = if family == Family::Koch { 1.0 } else { 3.5 };
-        level_of_side(family, pixel * Wide::from(finest_side)).round() as u32
+    pub fn level_for(figure: Figure, pixel: Wide) -> u32 {
+        let finest_side = if figure == Figure::Koch { 1.0 } else { 3.5 };
+        level_of_side(figure, pixel * Wide::from(finest_side)).round() as u32
     }
 
     /// `last_level` is the one at which the figure stops dividing.
-    pub fn new(family: Family, view: &View, size: UVec2, last_level: u32) -> Self {
+    pub fn new(figure: Figure, view: &View, size: UVec2, last_level: u32) -> Self {
         let pixel = view.pixel_size(size.y);
         // The window reaches sqrt(3) sides beyond the centre in every direction.
-        let level = level_of_side(family, pixel * Wide::from(size.as_dvec2().length() / 2.0 / 1.7)) as u32;
+        let level =
+            level_of_side(figure, pixel * Wide::from(size.as_dvec2().length() * view.anisotropy() / 2.0 / 1.7)) as u32;
         let bits = (64 - pixel.exponent).max(64) as usize;
         let mut centre = lattice_coordinates(view, bits);
         let take_whole_part = |centre: &mut [IBig; 2]| {
@@ -126,11 +127,11 @@ impl Lattice {
         // A wide view may have its centre far from the figure.
         let middle = if level == 0 { IVec2::ZERO } else { take_whole_part(&mut centre) };
         let mut cells: Vec<Cell> =
-            window().map(|(rhombus, upper)| first_cell(family, middle + rhombus, upper)).collect();
+            window().map(|(rhombus, upper)| first_cell(figure, middle + rhombus, upper)).collect();
         let mut side = Wide::from(FIRST_SIDE);
 
         for child_level in 1..=level {
-            let divisions = divisions(family);
+            let divisions = divisions(figure);
             side = side / f64::from(divisions).into();
             centre.iter_mut().for_each(|part| *part *= divisions);
             let middle = take_whole_part(&mut centre);
@@ -140,11 +141,11 @@ impl Lattice {
                 match cells
                     [(((parent.y + REACH) * (2 * REACH + 1) + parent.x + REACH) * 2) as usize + usize::from(upper)]
                 {
-                    Cell::Open(_) if child_level > last_level && family == Family::Koch => {
+                    Cell::Open(_) if child_level > last_level && figure == Figure::Koch => {
                         Cell::Escaped(last_level + 2)
                     }
                     Cell::Open(_) if child_level > last_level => Cell::Filled,
-                    parent => divide(family, parent, weights, child_level),
+                    parent => divide(figure, parent, weights, child_level),
                 }
             };
             cells = window().map(child).collect();

@@ -1,21 +1,42 @@
 //! Fractal mathematics on the host: formulas, the view in arbitrary precision, reference orbits and their jumps.
 
+mod bailout;
 mod creep;
 mod decimal;
 mod fixed;
 mod formula;
+mod hybrid_table;
 mod jump;
 mod lattice;
+mod linear_jump;
+mod matrix;
+mod newton;
+mod operation;
 mod orbit;
+mod program;
+mod search;
+mod skew;
+mod stages;
+mod stepper;
 mod table;
 mod view;
+mod walk;
 mod wide;
+mod zoom;
 
+pub use bailout::{Bailout, Smoothing};
 pub use decimal::{Decimal, Point};
-pub use formula::{Family, Formula};
+pub use formula::{Family, Figure, Formula, line_text, parse_line};
+pub use hybrid_table::{HybridTable, pairs_per_point};
 pub use jump::{BEND_EXPONENT, Jump};
 pub use lattice::{Cell, Lattice};
-pub use orbit::{Demand, Ending, GUARD_BITS, Orbit, Start};
+pub use newton::Nucleus;
+pub use operation::{Operation, Part};
+pub use orbit::{Course, Demand, Ending, GUARD_BITS, Orbit, Start};
+pub use program::{Line, MAX_DEGREE, MAX_FACTORS, MAX_LINES, MAX_SLOTS, Program};
+pub use search::Search;
+pub use skew::unskewed;
 pub use table::{BYTES_PER_STEP, Real, Table};
-pub use view::{View, Zoom};
+pub use view::{Map, View};
 pub use wide::{Wide, WideComplex, power_of_two};
+pub use zoom::Zoom;

@@ -1,12 +1,18 @@
-//! Reference orbits of z^2 + c, iterated in big numbers.
+//! Reference orbits, iterated in big numbers.
 //!
 //! Two things keep them cheap. An error matters only beside the distance between neighbouring pixels' orbits, so the
 //! precision falls as those spread apart. And an orbit ends where every pixel can rebase without loss.
 
+use glam::{DMat2, DVec2};
+
+use super::bailout::Bailout;
 use super::creep::Creep;
 use super::decimal::Point;
-use super::fixed::{Fixed, Squarer, digits_for};
-use super::wide::{Wide, WideComplex};
+use super::fixed::digits_for;
+use super::matrix::WideMatrix;
+use super::program::Program;
+use super::stepper::Stepper;
+use super::wide::{Signed, Wide, WideComplex};
 use crate::error::Result;
 
 /// Bits kept below the distance between neighbouring pixels' orbits.
@@ -29,13 +35,22 @@ pub enum Start<'a> {
     Critical(&'a Point),
 }
 
+/// For the kernel that draws any formula. Without one, an orbit is for the kernel of z^2 + c.
+#[derive(Clone, Copy)]
+pub struct Course<'a> {
+    pub program: &'a Program,
+    pub first_line: usize,
+    /// The view's, in the plane's own axes.
+    pub stretch: DMat2,
+}
+
 /// What the orbit must be good for.
 #[derive(Clone, Copy)]
 pub struct Demand {
     pub pixel: Wide,
     /// From the centre of the view to a corner.
     pub view_radius: Wide,
-    pub escape_radius: f64,
+    pub bailout: Bailout,
     pub steps: u32,
     /// With an automatic limit: go on, up to this many steps, until well past those that the whole view shares.
     pub may_extend_to: u32,
@@ -54,6 +69,8 @@ pub enum Ending {
 
 pub struct Orbit {
     pub points: Vec<WideComplex>,
+    /// With a [`Course`]: each point's parts, and then what each of the program's folds is given in the step from it.
+    pub exact: Vec<Signed>,
     pub ending: Ending,
     /// The steps before the view's orbits part. Nothing in view escapes sooner.
     pub shared_steps: u32,
@@ -62,7 +79,7 @@ pub struct Orbit {
 }
 
 /// The digits that resolve `size` with the guard to spare.
-fn digits_to_resolve(size_exponent: i32) -> usize {
+pub fn digits_to_resolve(size_exponent: i32) -> usize {
     digits_for((GUARD_BITS - size_exponent).max(64) as usize)
 }
 
@@ -70,9 +87,11 @@ fn digits_to_resolve(size_exponent: i32) -> usize {
 struct Spread<'a> {
     start: Start<'a>,
     demand: Demand,
-    /// Of the present point, by the pixel's position.
+    course: Option<Course<'a>>,
+    /// Of the present point, by the pixel's position. On a course it is the least stretch of `jacobian`.
     derivative: WideComplex,
-    /// The product of |2z| from the second point on.
+    jacobian: WideMatrix,
+    /// The product of the steps' slopes from the second point on.
     contraction: Wide,
     /// The least |z| in the present and the last doubling of the step count.
     nearest: [Wide; 2],
@@ -80,16 +99,26 @@ struct Spread<'a> {
 
 impl Spread<'_> {
     /// Steps past `point`, and returns the exponent of the distance between neighbouring pixels at the next one.
-    fn advance(&mut self, step: usize, point: WideComplex, length: Wide) -> i32 {
+    fn advance(&mut self, step: usize, line: usize, point: WideComplex, length: Wide) -> i32 {
         let pixel = self.demand.pixel;
-        self.derivative = match self.start {
-            Start::Mandelbrot(_) => point.doubled() * self.derivative + WideComplex::ONE,
+        let mut slope = Wide { exponent: length.exponent + 1, ..length };
+        self.derivative = match (self.course, self.start) {
+            (Some(Course { program, stretch, .. }), start) => {
+                let is_critical = matches!(start, Start::Critical(_)) && step == 0;
+                let point = if is_critical { pixel * DVec2::X } else { point };
+                let tangent = program.tangent(line, point, |_, argument| argument);
+                let by_c =
+                    if matches!(start, Start::Mandelbrot(_)) { WideMatrix::new(stretch, 0) } else { WideMatrix::ZERO };
+                (self.jacobian, slope) = (tangent.slope * self.jacobian + by_c, tangent.slope.most());
+                self.jacobian.least() * DVec2::X
+            }
+            (None, Start::Mandelbrot(_)) => point.doubled() * self.derivative + WideComplex::ONE,
             // A pixel's distance from zero is squared.
-            Start::Critical(_) if step == 0 => pixel * glam::DVec2::X,
+            (None, Start::Critical(_)) if step == 0 => pixel * DVec2::X,
             _ => point.doubled() * self.derivative,
         };
         if step > 0 {
-            self.contraction = self.contraction * Wide { exponent: length.exponent + 1, ..length };
+            self.contraction = self.contraction * slope;
             if step.is_power_of_two() {
                 self.nearest = [length, self.nearest[0]];
             } else if length < self.nearest[0] {
@@ -102,9 +131,15 @@ impl Spread<'_> {
     /// Passing through a cusp contracts an orbit too, but by no more than 1 / steps^2.
     fn is_attracted(&self, step: usize) -> bool {
         let margin = 30 + 2 * step.max(1).ilog2() as i32;
-        match self.start {
-            Start::Mandelbrot(_) => self.contraction.exponent < -margin,
-            _ => self.derivative.exponent < self.demand.pixel.exponent - margin,
+        let degree = self.course.map_or(2, |course| course.program.highest_degree() as i32);
+        match (self.start, self.course) {
+            (Start::Mandelbrot(_), _) => self.contraction.exponent < -margin,
+            // A pass near zero at one line may lead away for good, since each line has a critical orbit of its own.
+            (_, Some(course)) if course.program.lines.len() > 1 => false,
+            _ => {
+                self.derivative.exponent.max(self.jacobian.exponent)
+                    < (degree - 1) * self.demand.pixel.exponent - margin
+            }
         }
     }
 
@@ -113,12 +148,12 @@ impl Spread<'_> {
         length / self.derivative.length()
     }
 
-    fn ending(&self, step: usize, length: Wide) -> Option<Ending> {
+    fn ending(&self, step: usize, point: WideComplex, length: Wide) -> Option<Ending> {
         let is_julia = matches!(self.start, Start::Julia { .. });
         if step == 0 && !is_julia {
             return None;
         }
-        if step > 0 && length > Wide::from(self.demand.escape_radius) {
+        if step > 0 && self.demand.bailout.has_escaped(point, length) {
             return Some(Ending::Escaped);
         }
         // Rebasing here rounds as much as moving the pixel by this distance times the device's epsilon.
@@ -137,21 +172,33 @@ impl Spread<'_> {
 
 impl Orbit {
     /// `report` is told the step count now and then, and stops the work by failing.
-    pub fn compute(start: Start, demand: Demand, report: &mut dyn FnMut(usize) -> Result<()>) -> Result<Self> {
-        let zero = Point::default();
+    pub fn compute(
+        start: Start,
+        course: Option<Course>,
+        demand: Demand,
+        report: &mut dyn FnMut(usize) -> Result<()>,
+    ) -> Result<Self> {
+        let (zero, quadratic) = (Point::default(), Program::quadratic());
+        let (program, first_line) = course.map_or((&quadratic, 0), |course| (course.program, course.first_line));
+        let stretch = course.map_or(WideMatrix::IDENTITY, |course| WideMatrix::new(course.stretch, 0));
+        let narrowest = demand.pixel.exponent + stretch.least().exponent;
+        // Passing zero raises the distance between a Julia set's pixels to a power.
+        let powered = program.highest_degree() as i32 * narrowest;
         let (first, constant, finest, derivative) = match start {
-            Start::Mandelbrot(c) => (&zero, c, demand.pixel.exponent, WideComplex::ZERO),
-            // Passing zero squares the distance between a Julia set's pixels.
-            Start::Julia { first, constant } => (first, constant, 2 * demand.pixel.exponent, WideComplex::ONE),
-            Start::Critical(constant) => (&zero, constant, 2 * demand.pixel.exponent, WideComplex::ZERO),
+            Start::Mandelbrot(c) => (&zero, c, narrowest, WideComplex::ZERO),
+            Start::Julia { first, constant } => (first, constant, powered, WideComplex::ONE),
+            Start::Critical(constant) => (&zero, constant, powered, WideComplex::ZERO),
         };
-        let c = Fixed::new(constant, digits_to_resolve(finest));
-        let (mut z, mut squarer) = (Fixed::new(first, c.digits()), Squarer::default());
-        let mut spread = Spread { start, demand, derivative, contraction: 1.0.into(), nearest: [Wide::ZERO; 2] };
-        let (mut points, mut shared_steps, mut creep) = (Vec::new(), None, Creep::default());
+        let jacobian =
+            if course.is_none() || matches!(start, Start::Mandelbrot(_)) { WideMatrix::ZERO } else { stretch };
+        let mut stepper = Stepper::new(program, first_line, first, constant, digits_to_resolve(finest));
+        let (contraction, nearest) = (1.0.into(), [Wide::ZERO; 2]);
+        let mut spread = Spread { start, demand, course, derivative, jacobian, contraction, nearest };
+        let (mut points, mut exact, mut shared_steps, mut creep) = (Vec::new(), Vec::new(), None, Creep::default());
 
         loop {
-            let (step, point) = (points.len(), z.to_wide());
+            let (step, point) = (points.len(), stepper.point);
+            exact.extend(course.map(|_| stepper.parts()).into_iter().flatten());
             let length = point.length();
             points.push(point);
             if step % REPORT_STEPS == 0 {
@@ -166,17 +213,19 @@ impl Orbit {
             let shared = shared_steps.unwrap_or(step as u32);
             let wanted = shared.saturating_mul(4).min(demand.may_extend_to).min(creep.last_step());
             let is_last = step >= demand.steps.max(wanted) as usize;
-            if let Some(ending) = spread.ending(step, length).or(is_last.then_some(Ending::Cut)) {
+            if let Some(ending) = spread.ending(step, point, length).or(is_last.then_some(Ending::Cut)) {
                 let affordable_steps = creep.affordable_steps(step as u32).filter(|_| ending == Ending::Cut);
-                return Ok(Self { points, ending, shared_steps: shared, affordable_steps });
+                exact.extend(&stepper.folds);
+                return Ok(Self { points, exact, ending, shared_steps: shared, affordable_steps });
             }
             let width = spread.derivative.exponent + demand.view_radius.exponent - length.exponent;
             if creep.begins_at(step as u32, spread.derivative.exponent, width)
-                && let Some(orbit) = Self::scout(start, demand, creep.spread_exponent(), report)?
+                && let Some(orbit) = Self::scout(start, course, demand, creep.spread_exponent(), report)?
             {
                 return Ok(orbit);
             }
-            squarer.step(&mut z, &c, digits_to_resolve(spread.advance(step, point, length).max(finest)));
+            stepper.step(digits_to_resolve(spread.advance(step, stepper.line, point, length).max(finest)));
+            exact.extend(&stepper.folds);
         }
     }
 
@@ -184,6 +233,7 @@ impl Orbit {
     /// this view's do the same, and the shallow orbit serves.
     fn scout(
         start: Start,
+        course: Option<Course>,
         demand: Demand,
         spread_exponent: i32,
         report: &mut dyn FnMut(usize) -> Result<()>,
@@ -192,7 +242,7 @@ impl Orbit {
         if demand.may_extend_to == 0 || demand.pixel.exponent > pixel.exponent - 4 * SCOUT_BITS {
             return Ok(None);
         }
-        let orbit = Self::compute(start, Demand { pixel, view_radius: pixel, ..demand }, report)?;
+        let orbit = Self::compute(start, course, Demand { pixel, view_radius: pixel, ..demand }, report)?;
         Ok((orbit.affordable_steps.is_some() && orbit.shared_steps == orbit.steps()).then_some(orbit))
     }
 
@@ -209,9 +259,14 @@ mod tests {
 
     fn mandelbrot(c: &str, pixel_exponent: i32, steps: u32) -> Orbit {
         let pixel = Wide::new(1.0, pixel_exponent);
-        let demand =
-            Demand { pixel, view_radius: pixel * Wide::from(500.0), escape_radius: 256.0, steps, may_extend_to: 0 };
-        Orbit::compute(Start::Mandelbrot(&c.parse().unwrap()), demand, &mut |_| Ok(())).unwrap()
+        let demand = Demand {
+            pixel,
+            view_radius: pixel * Wide::from(500.0),
+            bailout: Bailout::default(),
+            steps,
+            may_extend_to: 0,
+        };
+        Orbit::compute(Start::Mandelbrot(&c.parse().unwrap()), None, demand, &mut |_| Ok(())).unwrap()
     }
 
     #[test]

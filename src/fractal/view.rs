@@ -1,109 +1,17 @@
 //! Which part of the plane a picture shows.
 
-use std::f64::consts::{LOG2_10, LOG10_2};
-use std::fmt;
-use std::str::FromStr;
+use std::f64::consts::{LOG10_2, TAU};
 
 use glam::{DAffine2, DMat2, DVec2, UVec2, dvec2};
+use serde::{Deserialize, Serialize};
 
-use super::decimal::{Decimal, Point, Written};
+use super::decimal::Point;
+use super::matrix::Strain;
 use super::wide::Wide;
-use crate::text::excerpt;
+use super::zoom::Zoom;
 
 /// Digits kept below the size of the view when it moves: a millionth of a pixel, or better.
 const GUARD_DIGITS: f64 = 11.0;
-
-/// A magnification, `mantissa * 10^exponent`. The view is `4 / zoom` high.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Zoom {
-    exponent: i32,
-    /// In [1, 10).
-    mantissa: f64,
-}
-
-impl Zoom {
-    pub const MIN: Self = Self { exponent: -3, mantissa: 1.0 };
-    pub const MAX: Self = Self { exponent: 100_000, mantissa: 1.0 };
-
-    /// Clamped to the range that can be drawn.
-    fn new(mantissa: f64, exponent: i32) -> Self {
-        // Through text, because a power of ten would round the digits.
-        let text = format!("{:e}", mantissa.clamp(1e-300, 1e300));
-        let (mantissa, shift) = text.split_once('e').unwrap_or(("1", "0"));
-        let zoom = Self {
-            exponent: exponent.saturating_add(shift.parse().unwrap_or(0)),
-            mantissa: mantissa.parse().unwrap_or(1.0),
-        };
-        if zoom < Self::MIN {
-            Self::MIN
-        } else if zoom > Self::MAX {
-            Self::MAX
-        } else {
-            zoom
-        }
-    }
-
-    pub fn from_log10(log10: f64) -> Self {
-        Self::new(10_f64.powf(log10 - log10.floor()), log10.floor() as i32)
-    }
-
-    pub fn log10(self) -> f64 {
-        f64::from(self.exponent) + self.mantissa.log10()
-    }
-
-    pub fn times(self, factor: f64) -> Self {
-        Self::new(self.mantissa * factor, self.exponent)
-    }
-
-    fn to_wide(self) -> Wide {
-        if self.exponent < 300 {
-            return Wide::from(self.mantissa * 10_f64.powi(self.exponent));
-        }
-        let log2 = f64::from(self.exponent) * LOG2_10;
-        Wide::new(self.mantissa * log2.fract().exp2(), log2 as i32)
-    }
-}
-
-impl From<f64> for Zoom {
-    fn from(zoom: f64) -> Self {
-        Self::new(zoom, 0)
-    }
-}
-
-impl FromStr for Zoom {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let Written { negative, digits, exponent } = text.parse()?;
-        let out_of_range = || {
-            format!("a zoom of {} is out of range: it goes from {} to {}", excerpt(text.trim()), Self::MIN, Self::MAX)
-        };
-        if negative || digits.is_empty() {
-            return Err(out_of_range());
-        }
-        let mantissa: f64 = format!("{}.{:.30}", &digits[..1], &digits[1..]).parse().map_err(|_| out_of_range())?;
-        let exponent = i32::try_from(exponent + digits.len() as i64 - 1).map_err(|_| out_of_range())?;
-        if (Self::MIN..=Self::MAX).contains(&Self { exponent, mantissa }) {
-            Ok(Self::new(mantissa, exponent))
-        } else {
-            Err(out_of_range())
-        }
-    }
-}
-
-impl fmt::Display for Zoom {
-    /// Reads back exactly, unless a precision is asked for, as in `{:.2}`.
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let mantissa = formatter
-            .precision()
-            .map_or_else(|| self.mantissa.to_string(), |places| format!("{:.places$}", self.mantissa));
-        let scientific = format!("{mantissa}e{}", self.exponent);
-        match scientific.parse::<Decimal>() {
-            Ok(plain) if self.exponent < 6 => write!(formatter, "{plain}"),
-            _ => write!(formatter, "{scientific}"),
-        }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct View {
@@ -111,13 +19,65 @@ pub struct View {
     pub zoom: Zoom,
     /// Degrees.
     pub rotation: f64,
-    /// The imaginary axis points down: offsets are conjugated, and then rotated.
+    /// The imaginary axis points down. Offsets are conjugated, then stretched, and then rotated.
     pub mirrored: bool,
+    /// Offsets grow by this factor along one direction, and shrink by it across.
+    pub stretch: f64,
+    /// That direction, in degrees.
+    pub stretch_angle: f64,
+    pub map: Map,
+}
+
+/// How the picture lies on the plane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Map {
+    /// As a sheet
+    Flat,
+    /// Rows are circles about the centre, and the top one is half as large as the bottom one
+    Exponential,
+    /// The same, upside down
+    ExponentialFlipped,
+}
+
+impl Map {
+    /// The doublings of a circle's radius from the top of the picture to the bottom.
+    pub fn doublings(self) -> f64 {
+        match self {
+            Self::Flat => 0.0,
+            Self::Exponential => 1.0,
+            Self::ExponentialFlipped => -1.0,
+        }
+    }
+
+    /// Takes an offset from the middle of the picture to that of the same point in a flat one.
+    fn flattened(self, offset: DVec2, size: DVec2) -> DVec2 {
+        let radius = size.length() / 2.0 * (self.doublings() * offset.y / size.y - 0.5).exp2();
+        if self == Self::Flat { offset } else { DVec2::from_angle(-TAU * (offset.x / size.x + 0.5)) * radius }
+    }
 }
 
 impl View {
+    pub const MAX_STRETCH: f64 = 1e6;
+
     pub fn new(centre: Point, zoom: Zoom) -> Self {
-        Self { centre, zoom, rotation: 0.0, mirrored: false }
+        Self { centre, zoom, rotation: 0.0, mirrored: false, stretch: 1.0, stretch_angle: 0.0, map: Map::Flat }
+    }
+
+    /// The view in which a step of the picture's height, to the right or upward, is `frame * 4 / zoom` in the plane.
+    pub fn framed(centre: Point, zoom: Zoom, frame: DMat2) -> Self {
+        let mirrored = frame.determinant() < 0.0;
+        let strain = Strain::of(frame * DMat2::from_diagonal(dvec2(1.0, if mirrored { -1.0 } else { 1.0 })));
+        // Rounding must not make a plain view look turned or stretched.
+        let tidy = |value: f64| (value * 1e10).round() / 1e10 + 0.0;
+        let stretch = tidy((strain.most / strain.least).sqrt());
+        Self {
+            rotation: tidy(strain.rotation.to_degrees()),
+            mirrored,
+            stretch,
+            stretch_angle: if stretch == 1.0 { 0.0 } else { tidy(strain.direction.to_degrees()) },
+            ..Self::new(centre, zoom.times(tidy((strain.most * strain.least).sqrt().recip())))
+        }
     }
 
     /// The side of a pixel, in a picture that is `height` pixels high.
@@ -125,26 +85,58 @@ impl View {
         Wide::from(4.0 / f64::from(height)) / self.zoom.to_wide()
     }
 
-    /// Turns a step on the screen (x right, y down) into a step of the same length in the plane.
+    /// How many times longer or shorter than its mean a pixel's sides may be.
+    pub fn anisotropy(&self) -> f64 {
+        self.stretch.max(self.stretch.recip())
+    }
+
+    /// The stretch alone, in the plane's own axes.
+    pub fn stretching(&self) -> DMat2 {
+        let along = DMat2::from_angle(((self.rotation + self.stretch_angle) % 360.0).to_radians());
+        let stretched = along * DMat2::from_diagonal(dvec2(self.stretch, self.stretch.recip())) * along.transpose();
+        if self.stretch == 1.0 { DMat2::IDENTITY } else { stretched }
+    }
+
+    /// Turns a step on the screen (x right, y down) into a step in the plane. It keeps areas.
     pub fn axes(&self) -> DMat2 {
         let flip = dvec2(1.0, if self.mirrored { 1.0 } else { -1.0 });
-        DMat2::from_scale_angle(flip, (self.rotation % 360.0).to_radians())
+        self.stretching() * DMat2::from_scale_angle(flip, (self.rotation % 360.0).to_radians())
     }
 
     /// The point under `position`, which is in pixels from the picture's top left corner.
     pub fn point_at(&self, position: DVec2, size: UVec2) -> Point {
-        let offset = self.pixel_size(size.y) * (self.axes() * (position - size.as_dvec2() / 2.0));
-        self.centre.moved(offset, self.useful_places())
+        self.point_from_middle(self.map.flattened(position - size.as_dvec2() / 2.0, size.as_dvec2()), size)
+    }
+
+    fn point_from_middle(&self, pixels: DVec2, size: UVec2) -> Point {
+        self.centre.moved(self.pixel_size(size.y) * (self.axes() * pixels), self.useful_places())
     }
 
     /// Drags the picture by this many pixels.
     pub fn pan(&mut self, pixels: DVec2, size: UVec2) {
-        self.centre = self.point_at(size.as_dvec2() / 2.0 - pixels, size);
+        self.centre = self.point_from_middle(-pixels, size);
+    }
+
+    /// Turns the picture as a whole, so that a stretch stays with the shapes that it mends.
+    pub fn turn_to(&mut self, rotation: f64) {
+        if self.stretch != 1.0 {
+            self.stretch_angle = (self.stretch_angle + self.rotation - rotation) % 180.0;
+        }
+        self.rotation = rotation;
+    }
+
+    /// Stretches it so that what `derivative` makes of it has its true shape.
+    pub fn unskew(&mut self, derivative: DMat2) {
+        let Strain { most, least, direction, .. } = Strain::of(derivative);
+        let stretch = (most / least).sqrt().min(Self::MAX_STRETCH);
+        let angle = (direction.to_degrees() + 90.0 - self.rotation).rem_euclid(180.0);
+        (self.stretch, self.stretch_angle) = if most > 1.01 * least { (stretch, angle) } else { (1.0, 0.0) };
     }
 
     /// Multiplies the zoom, and keeps the point under `position` where it is.
     pub fn zoom_at(&mut self, position: DVec2, size: UVec2, factor: f64) {
-        let from_middle = position - size.as_dvec2() / 2.0;
+        // An exponential map has only its centre to zoom toward.
+        let from_middle = if self.map == Map::Flat { position - size.as_dvec2() / 2.0 } else { DVec2::ZERO };
         let before = self.zoom;
         self.zoom = before.times(factor);
         let gain = (self.zoom.to_wide() / before.to_wide()).to_f64();
@@ -153,7 +145,7 @@ impl View {
 
     /// The decimal places that can make a difference to this view.
     pub fn useful_places(&self) -> usize {
-        (self.zoom.log10() + GUARD_DIGITS).ceil() as usize
+        (self.zoom.log10() + self.anisotropy().log10() + GUARD_DIGITS).ceil() as usize
     }
 
     /// Maps positions in this view's picture to positions in `other`'s, unless the two are too far apart to share any.
@@ -161,13 +153,14 @@ impl View {
         let other_pixel = other.pixel_size(other_size.y);
         let scale = self.pixel_size(size.y) / other_pixel;
         let shift = (&self.centre - &other.centre) / other_pixel;
-        let back = other.axes().transpose();
-        (scale.log2().abs() * LOG10_2 < 4.0 && shift.exponent < 30).then(|| {
-            DAffine2::from_mat2_translation(
-                back * self.axes() * scale.to_f64(),
-                back * shift.to_f64() + other_size.as_dvec2() / 2.0,
-            ) * DAffine2::from_translation(size.as_dvec2() / -2.0)
-        })
+        let back = other.axes().inverse();
+        (self.map == Map::Flat && other.map == Map::Flat && scale.log2().abs() * LOG10_2 < 4.0 && shift.exponent < 30)
+            .then(|| {
+                DAffine2::from_mat2_translation(
+                    back * self.axes() * scale.to_f64(),
+                    back * shift.to_f64() + other_size.as_dvec2() / 2.0,
+                ) * DAffine2::from_translation(size.as_dvec2() / -2.0)
+            })
     }
 }
 
@@ -178,23 +171,6 @@ mod tests {
     use super::*;
 
     const SIZE: UVec2 = uvec2(640, 400);
-
-    #[test]
-    fn zooms_read_and_print_exactly() {
-        for (text, tidy) in
-            [("1.00e050", "1e50"), ("200", "200"), ("1.3", "1.3"), ("2.70E8000", "2.7e8000"), ("0.25", "0.25")]
-        {
-            assert_eq!(text.parse::<Zoom>().unwrap().to_string(), tidy);
-        }
-        let mut zoom = Zoom::from(1.0);
-        for _ in 0..500 {
-            zoom = zoom.times(1.17);
-            assert_eq!(zoom.to_string().parse(), Ok(zoom));
-        }
-        for text in ["0", "-1", "1e-9", "1e100001"] {
-            assert!(text.parse::<Zoom>().unwrap_err().contains("out of range"), "{text}");
-        }
-    }
 
     #[test]
     fn pixels_follow_the_documented_formula() {

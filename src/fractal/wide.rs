@@ -23,13 +23,28 @@ pub struct WideComplex {
     pub exponent: i32,
 }
 
+/// A real number of any size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Signed {
+    pub size: Wide,
+    pub is_negative: bool,
+}
+
+impl Signed {
+    pub const ZERO: Self = Self { size: Wide::ZERO, is_negative: false };
+
+    pub fn new(mantissa: f64, exponent: i32) -> Self {
+        Self { size: Wide::new(mantissa, exponent), is_negative: mantissa < 0.0 }
+    }
+}
+
 /// 2^n, flushed to zero below the normal range and saturated above it.
 pub fn power_of_two(n: i32) -> f64 {
     f64::from_bits(((n.clamp(-1023, 1023) + 1023) as u64) << 52)
 }
 
 /// The factor that brings `size` into [1, 2), and the exponent that goes with it.
-fn normalise(size: f64, exponent: i32) -> (f64, i32) {
+pub fn normalise(size: f64, exponent: i32) -> (f64, i32) {
     let shift = (size.to_bits() >> 52) as i32 - 1023;
     if size < f64::MIN_POSITIVE || exponent + shift <= ZERO_EXPONENT {
         (0.0, ZERO_EXPONENT)

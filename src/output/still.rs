@@ -8,7 +8,7 @@ use super::encode::{self, write_png};
 use super::pending::PendingFile;
 use super::rows::draw_rows;
 use crate::error::{Error, InFile, Result};
-use crate::formats::locations::to_kfr;
+use crate::formats::locations::{to_f3, to_kfr};
 use crate::render::{Purpose, Renderer};
 use crate::scene::{Scene, Subject};
 use crate::volume::Source;
@@ -30,6 +30,7 @@ pub enum Format {
     Npy,
     Scene,
     Kfr,
+    Fraktaler,
 }
 
 pub(super) fn extension(path: &Path) -> String {
@@ -49,11 +50,12 @@ impl Format {
             ("jpg" | "jpeg", _) => Self::Jpeg,
             ("exr", _) => Self::Exr,
             ("npy", _) => Self::Npy,
+            ("toml", _) if extension(&path.with_extension("")) == "f3" => Self::Fraktaler,
             ("toml", _) => Self::Scene,
             ("kfr", _) => Self::Kfr,
             _ => {
                 return Err(Error::Usage(format!(
-                    "{} must end in .png, .jpg, .exr, .npy, .toml or .kfr",
+                    "{} must end in .png, .jpg, .exr, .npy, .toml, .kfr or .f3.toml",
                     path.display()
                 )));
             }
@@ -78,8 +80,14 @@ pub fn write<'r>(
     }
     match format {
         Format::Scene => file.write_all(scene.to_toml(&path)?.as_bytes()).in_file(&path)?,
-        Format::Kfr => {
-            let text = to_kfr(scene, || renderer()?.settle(scene, |status| watch(status, 0.0)))?;
+        Format::Kfr | Format::Fraktaler => {
+            let export = if format == Format::Kfr { to_kfr } else { to_f3 };
+            let mut text = export(scene)?;
+            // Neither has an automatic limit or a fitted palette.
+            if matches!(&scene.subject, Subject::Fractal(fractal) if fractal.iterations.is_none() || (format == Format::Kfr && fractal.colouring.lacks_fit()))
+            {
+                text = export(&renderer()?.settle(scene, |status| watch(status, 0.0))?)?;
+            }
             file.write_all(text.as_bytes()).in_file(&path)?
         }
         Format::Png(Depth::Eight) => {

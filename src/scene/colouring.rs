@@ -1,17 +1,35 @@
 //! How a fractal's samples get their colours.
 
 use clap::ValueEnum;
+use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
-/// How a sample finds its place in the palette: `offset + density * spread(value)`, in whole cycles.
+use super::fit::{Fit, SHARES};
+use super::limits::{require, require_within};
+use crate::error::Result;
+
+/// A fitted palette puts a picture's median about this many cycles from its least value, and nearly all of it within the
+/// second number. More looks like noise, and less looks flat.
+const FITTED_CYCLES: (f64, f64) = (0.55, 1.3);
+/// Of the median's span. It keeps the spread's steep start out of the picture.
+const FITTED_MARGIN: f64 = 0.15;
+
+/// How a sample finds its place in the palette: `offset + density * spread(gain * (value - shift))`, in whole cycles.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Colouring {
     pub method: ColouringMethod,
     pub spread: Spread,
-    pub density: f64,
+    /// `None` fits the density, the gain and the shift to the picture.
+    pub density: Option<f64>,
     pub offset: f64,
+    pub gain: f64,
+    pub shift: f64,
+    /// What the picture's values are taken to be. `None` has them measured.
+    pub fit: Option<Fit>,
     /// From 0 to 1: how strongly the exterior is lit as a surface. `None` follows the zoom.
     pub relief: Option<f32>,
+    /// A steepness and an angle in degrees, for relief that follows the smooth count's slope and not the distance.
+    pub slopes: Option<DVec2>,
     /// From 0 to 1: how far the boundary is darkened, which shows filaments thinner than a pixel.
     pub outline: f32,
     /// sRGB, for points that do not escape.
@@ -25,8 +43,14 @@ pub enum ColouringMethod {
     Count,
     /// The smooth count, which lies between n - 1 and n
     Smooth,
+    /// The smooth count's rank in the picture, so that every colour covers as much of it
+    Histogram,
     /// The estimated distance to the set, in 720ths of the view's height
     Distance,
+    /// One over that distance, in 640ths of the view's width. Its spread ends at 1,024
+    Closeness,
+    /// The closeness for the palette's first 1,024th, and the smooth count nearer the set
+    ClosenessThenSmooth,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
@@ -36,8 +60,65 @@ pub enum Spread {
     Linear,
     /// Its square root, which keeps colours about as dense at every depth
     Sqrt,
+    /// Its cube root
+    Cbrt,
+    /// Its fourth root
+    FourthRoot,
     /// The natural logarithm of 1 + the value
     Log,
+    /// That logarithm, taken twice
+    LogLog,
+    /// Its arc tangent
+    Atan,
+    /// From 0 at the picture's least value to 1 at its greatest
+    Range,
+}
+
+/// A colouring's numbers for one picture, with nothing left to fit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mapping {
+    pub spread: Spread,
+    pub shift: f64,
+    pub gain: f64,
+    pub density: f64,
+    pub offset: f64,
+    /// For a histogram: the spread values that part its shares.
+    pub ranks: Option<[f64; SHARES + 1]>,
+}
+
+impl ColouringMethod {
+    /// Whether its value comes from the distance, and not from the count.
+    pub fn is_of_distance(self) -> bool {
+        matches!(self, Self::Distance | Self::Closeness | Self::ClosenessThenSmooth)
+    }
+}
+
+impl Spread {
+    fn of(self, value: f64) -> f64 {
+        let size = value.max(0.0);
+        match self {
+            Self::Linear | Self::Range => value,
+            Self::Sqrt => size.sqrt(),
+            Self::Cbrt => size.cbrt(),
+            Self::FourthRoot => size.sqrt().sqrt(),
+            Self::Log => size.ln_1p(),
+            Self::LogLog => size.ln_1p().ln_1p(),
+            Self::Atan => size.atan(),
+        }
+    }
+}
+
+impl Mapping {
+    fn spread_of(&self, value: f64) -> f64 {
+        self.spread.of(self.gain * (value - self.shift))
+    }
+
+    /// A value's place in the palette, as the device finds it.
+    pub fn position(&self, value: f64) -> f64 {
+        let spread = self.spread_of(value);
+        let share = |ends: &[f64]| ((spread - ends[0]) / (ends[1] - ends[0]).max(1e-6)).clamp(0.0, 1.0) / SHARES as f64;
+        self.offset + self.density * self.ranks.map_or(spread, |ranks| ranks.windows(2).map(share).sum())
+    }
 }
 
 impl Default for Colouring {
@@ -45,9 +126,13 @@ impl Default for Colouring {
         Self {
             method: ColouringMethod::Smooth,
             spread: Spread::Sqrt,
-            density: 0.2,
+            density: None,
             offset: 0.0,
+            gain: 1.0,
+            shift: 0.0,
+            fit: None,
             relief: None,
+            slopes: None,
             outline: 0.0,
             interior: [0; 3],
         }
@@ -55,13 +140,17 @@ impl Default for Colouring {
 }
 
 impl Colouring {
-    /// Switches method, along with the spread and density that suit it.
+    /// Switches method, along with what suits it.
     pub fn with_method(self, method: ColouringMethod) -> Self {
-        let Self { spread, density, .. } = Self::default();
+        let (gain, shift) = if method == self.method { (self.gain, self.shift) } else { (1.0, 0.0) };
+        let switched = Self { method, gain, shift, fit: self.fit.filter(|_| method == self.method), ..self };
+        let is_ranked = |method| method == ColouringMethod::Histogram;
         match method {
-            ColouringMethod::Distance => Self { method, spread: Spread::Log, density: 0.2, ..self },
-            _ if self.method == ColouringMethod::Distance => Self { method, spread, density, ..self },
-            _ => Self { method, ..self },
+            _ if method.is_of_distance() => Self { spread: Spread::Log, density: None, ..switched },
+            _ if self.method.is_of_distance() || is_ranked(method) != is_ranked(self.method) => {
+                Self { spread: Spread::Sqrt, density: None, ..switched }
+            }
+            _ => switched,
         }
     }
 
@@ -70,6 +159,72 @@ impl Colouring {
     }
 
     pub fn needs_distance(&self) -> bool {
-        self.method == ColouringMethod::Distance || self.is_shaded()
+        self.method.is_of_distance() || self.is_shaded()
+    }
+
+    /// Whether its colours depend on all of the picture's values.
+    pub fn is_fitted(&self) -> bool {
+        self.density.is_none() || self.method == ColouringMethod::Histogram || self.spread == Spread::Range
+    }
+
+    pub fn lacks_fit(&self) -> bool {
+        self.is_fitted() && self.fit.is_none()
+    }
+
+    pub fn mapping(&self) -> Mapping {
+        let Self { spread, shift, gain, density, .. } = *self;
+        let fit = self.fit.filter(|_| self.is_fitted()).unwrap_or_default();
+        let ([least, .., greatest], (to_median, to_most)) = (fit.levels, fit.spans());
+        let offset = self.offset + fit.turn;
+        let plain = Mapping { spread, shift, gain, density: density.unwrap_or(1.0), offset, ranks: None };
+        let from_least = Mapping { shift: least - FITTED_MARGIN * to_median, gain: to_median.recip(), ..plain };
+        match (self.method, spread) {
+            (ColouringMethod::Histogram, _) => {
+                // A share's values crowd toward its start, and less so by their logarithms.
+                let by_logarithm = Mapping { spread: Spread::Log, ..from_least };
+                Mapping { ranks: Some(fit.levels.map(|level| by_logarithm.spread_of(level))), ..by_logarithm }
+            }
+            (_, Spread::Range) => Mapping { shift: least, gain: (greatest - least).max(to_most).recip(), ..plain },
+            _ if density.is_some() => plain,
+            // Distances mean the same at any depth, so only their density is fitted.
+            (method, _) => {
+                let mapping = if method.is_of_distance() { plain } else { from_least };
+                let [start, median, most] = [0.0, to_median, to_most].map(|span| mapping.spread_of(least + span));
+                let density =
+                    (FITTED_CYCLES.0 * FITTED_CYCLES.1 / ((median - start) * (most - start)).max(1e-12)).sqrt();
+                Mapping { density, offset: offset - density * start, ..mapping }
+            }
+        }
+    }
+
+    /// With a density of its own, and the same colours.
+    pub fn frozen(&self) -> Self {
+        let Mapping { spread, shift, gain, density, offset, ranks } = self.mapping();
+        match ranks.is_some() || spread == Spread::Range {
+            true => Self { density: Some(density), fit: None, ..*self },
+            false => Self { shift, gain, density: Some(density), offset: offset.rem_euclid(1.0), fit: None, ..*self },
+        }
+    }
+
+    /// `fit`, turned so that the values which it shares with an `earlier` picture keep their colours as well as they can.
+    pub fn following(&self, earlier: &Fit, fit: Fit) -> Fit {
+        let shared = earlier.median().max(fit.median());
+        let [before, after] = [*earlier, fit].map(|fit| Self { fit: Some(fit), ..*self }.mapping().position(shared));
+        // Ranks and ranges are meant to move with the picture, and distances move by themselves.
+        let holds_still =
+            matches!(self.method, ColouringMethod::Count | ColouringMethod::Smooth) && self.spread != Spread::Range;
+        Fit { turn: if holds_still { fit.turn + before - after } else { 0.0 }, ..fit }
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        require_within("the colour density", self.density.unwrap_or_default(), -1e6..=1e6)?;
+        require_within("the colour offset", self.offset, -1e9..=1e9)?;
+        require_within("the colour gain", self.gain, 1e-9..=1e9)?;
+        require_within("the colour shift", self.shift, -1e9..=1e9)?;
+        require(self.fit.is_none_or(|fit| fit.is_sound()), || "the fit's values must rise from first to last".into())?;
+        require_within("the relief", self.relief.unwrap_or_default(), 0.0..=1.0)?;
+        require_within("the steepness of the slopes", self.slopes.unwrap_or_default().x, 0.0..=1e9)?;
+        require_within("the angle of the slopes", self.slopes.unwrap_or_default().y, -1e9..=1e9)?;
+        require_within("the outline", self.outline, 0.0..=1.0)
     }
 }

@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::colouring::Colouring;
 use super::limits::{require, require_within};
-use crate::error::Result;
-use crate::fractal::{Formula, Point, View, Zoom};
+use crate::error::{Error, Result};
+use crate::fractal::{Bailout, Formula, Nucleus, Point, Search, View, Zoom, unskewed};
+use crate::progress::Progress;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FractalScene {
@@ -16,7 +17,7 @@ pub struct FractalScene {
     pub view: View,
     /// The iteration limit, or a geometric fractal's level. `None` follows the view.
     pub iterations: Option<u32>,
-    pub escape_radius: f64,
+    pub bailout: Bailout,
     pub precision: Precision,
     /// Allows cycle detection, and extra samples only where they show. Off, every sample is iterated to its end.
     pub shortcuts: bool,
@@ -59,6 +60,10 @@ impl FractalScene {
     pub const MAX_LEVEL: u32 = 400_000;
     /// Far outside every set, and small enough that no first step overflows 32 bits.
     pub const MAX_COORDINATE: f64 = 1000.0;
+    /// The smooth count divides by its logarithm.
+    pub const MIN_ESCAPE_RADIUS: f64 = 1.01;
+    /// The steps that a search follows an orbit for, if the limit is automatic.
+    const SEARCH_STEPS: u32 = 1 << 24;
 
     pub fn new(formula: Formula, view: View) -> Self {
         Self {
@@ -66,7 +71,7 @@ impl FractalScene {
             julia: None,
             view,
             iterations: None,
-            escape_radius: 256.0,
+            bailout: Bailout::default(),
             precision: Precision::Auto,
             shortcuts: true,
             colouring: Colouring::default(),
@@ -83,12 +88,52 @@ impl FractalScene {
 
     /// The step that escapes must still fit in 32 bits, squared for the second power.
     pub fn max_escape_radius(&self) -> f64 {
-        if self.formula.power == 2 { 1e9 } else { 1e4 }
+        if self.formula.program().highest_degree() == 2 { 1e9 } else { 1e4 }
     }
 
-    pub(super) fn validate(&self) -> Result<()> {
+    /// The minibrot of lowest period within half the view's height of its centre.
+    pub fn find_minibrot(&self, progress: &Progress) -> Result<Option<Nucleus>> {
+        require(self.julia.is_none() && !self.formula.is_geometric(), || {
+            "Julia sets and geometric figures hold no minibrots".into()
+        })?;
+        Search::new(&self.formula.program(), &self.view, progress).run(self.iterations.unwrap_or(Self::SEARCH_STEPS))
+    }
+
+    /// What to say if there is none.
+    pub fn no_minibrot(&self) -> String {
+        let limit = self.iterations.map(|limit| format!(" with a period up to the limit, {limit}"));
+        format!("no minibrot was found here{}. Try nearer the set's edge, or zoom out", limit.unwrap_or_default())
+    }
+
+    /// Its view, with the stretch that gives the shapes at its centre their true proportions.
+    pub fn unskewed_view(&self, progress: &Progress) -> Result<View> {
+        let limit = if self.formula.is_geometric() { 0 } else { self.iterations.unwrap_or(Self::SEARCH_STEPS) };
+        unskewed(&self.view, &self.formula.program(), self.julia.as_ref(), limit, progress)
+    }
+
+    /// The same fractal in a view that it has not been fitted to, with the limit to match.
+    pub fn moved_to(&self, view: View) -> Self {
+        Self {
+            view,
+            iterations: None,
+            motion: None,
+            colouring: Colouring { fit: None, ..self.colouring },
+            ..self.clone()
+        }
+    }
+
+    pub fn validate(&self) -> Result<()> {
         require_within("the power", self.formula.power, Formula::POWERS)?;
-        require_within("the escape radius", self.escape_radius, 2.0..=self.max_escape_radius())?;
+        self.formula.checked().map_err(Error::Usage)?;
+        require_within("the escape radius", self.bailout.radius, Self::MIN_ESCAPE_RADIUS..=self.max_escape_radius())?;
+        require_within("the escape norm", self.bailout.norm, 0.5..=f64::INFINITY)?;
+        self.bailout
+            .weights
+            .to_array()
+            .iter()
+            .try_for_each(|&weight| require_within("an escape weight", weight, 0.1..=10.0))?;
+        require_within("the stretch", self.view.stretch, View::MAX_STRETCH.recip()..=View::MAX_STRETCH)?;
+        require_within("the stretch angle", self.view.stretch_angle, -1e9..=1e9)?;
         require_within("the rotation", self.view.rotation, -1e9..=1e9)?;
         require(self.view.centre.to_f64().abs().max_element() <= Self::MAX_COORDINATE, || {
             format!("the centre is out of range: each part must lie within {} of zero", Self::MAX_COORDINATE)
@@ -102,14 +147,11 @@ impl FractalScene {
             require(!self.formula.is_geometric(), || {
                 "Sierpinski's triangle and Koch's snowflake have no Julia sets".into()
             })?;
-            require(constant.to_f64().length() <= self.escape_radius, || {
+            require(constant.to_f64().length() <= self.bailout.radius, || {
                 "the Julia constant must lie within the escape radius".into()
             })?;
         }
-        require_within("the colour density", self.colouring.density, -1e6..=1e6)?;
-        require_within("the colour offset", self.colouring.offset, -1e9..=1e9)?;
-        require_within("the relief", self.relief(), 0.0..=1.0)?;
-        require_within("the outline", self.colouring.outline, 0.0..=1.0)
+        self.colouring.validate()
     }
 }
 

@@ -24,7 +24,28 @@ const BUILT_IN: &[(&str, &[u32])] = &[
 
 /// Evenly spaced sRGB colours, blended in sRGB as their authors saw them. Never empty.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Palette(Arc<[[u8; 3]]>);
+pub struct Palette(Arc<[[u8; 3]]>, Blend);
+
+/// How one colour passes into the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blend {
+    Even,
+    /// Slowly at both ends, along half a cosine.
+    Eased,
+    /// At once.
+    Stepped,
+}
+
+impl Blend {
+    /// What stands before a list of colours.
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Self::Even => "",
+            Self::Eased => "eased:",
+            Self::Stepped => "stepped:",
+        }
+    }
+}
 
 /// A colour as `#rrggbb`.
 pub fn parse_colour(text: &str) -> Result<[u8; 3], String> {
@@ -51,14 +72,17 @@ impl Default for Palette {
 impl Palette {
     pub fn new(colours: Vec<[u8; 3]>) -> Result<Self, String> {
         match colours.len() {
-            1..=MAX_COLOURS => Ok(Self(colours.into())),
+            1..=MAX_COLOURS => Ok(Self(colours.into(), Blend::Even)),
             count => Err(format!("a palette needs 1 to {MAX_COLOURS} colours, and this has {count}")),
         }
     }
 
     /// `colour` takes a position from 0 to 1.
     pub fn sampled(count: usize, colour: impl Fn(f32) -> Vec3) -> Self {
-        Self((0..count).map(|index| (colour(index as f32 / count as f32) * 255.0).round().as_u8vec3().into()).collect())
+        Self(
+            (0..count).map(|index| (colour(index as f32 / count as f32) * 255.0).round().as_u8vec3().into()).collect(),
+            Blend::Even,
+        )
     }
 
     fn built(colours: &[u32]) -> Self {
@@ -66,7 +90,7 @@ impl Palette {
             [] => {
                 Self::sampled(256, |turn| (3.0 + std::f32::consts::TAU * turn + vec3(0.0, 0.6, 1.0)).cos() * 0.5 + 0.5)
             }
-            _ => Self(colours.iter().copied().map(unpack_colour).collect()),
+            _ => Self(colours.iter().copied().map(unpack_colour).collect(), Blend::Even),
         }
     }
 
@@ -88,7 +112,7 @@ impl Palette {
         let mut random = fastrand::Rng::with_seed(seed);
         let colour =
             |index: u8| [(); 3].map(|()| if index.is_multiple_of(2) { random.u8(..130) } else { random.u8(90..) });
-        Self((0..6).map(colour).collect())
+        Self((0..6).map(colour).collect(), Blend::Even)
     }
 
     /// Moves red, green or blue a twelfth of the way round the cycle.
@@ -100,23 +124,36 @@ impl Palette {
         })
     }
 
+    pub fn blended(self, blend: Blend) -> Self {
+        Self(self.0, blend)
+    }
+
+    pub fn blend(&self) -> Blend {
+        self.1
+    }
+
     pub fn colours(&self) -> &[[u8; 3]] {
         &self.0
     }
 
     /// sRGB from 0 to 1 at `position`, where the last colour blends back into the first at 1. For fractals.
     pub fn cycle(&self, position: f32) -> Vec3 {
-        self.blend(position.rem_euclid(1.0) * self.0.len() as f32)
+        self.at(position.rem_euclid(1.0) * self.0.len() as f32)
     }
 
     /// sRGB from 0 to 1 at `position`, from the first colour at 0 to the last at 1. For volumes.
     pub fn ramp(&self, position: f32) -> Vec3 {
-        self.blend(position.clamp(0.0, 1.0) * (self.0.len() - 1) as f32)
+        self.at(position.clamp(0.0, 1.0) * (self.0.len() - 1) as f32)
     }
 
-    fn blend(&self, index: f32) -> Vec3 {
+    fn at(&self, index: f32) -> Vec3 {
         let colour = |index: usize| Vec3::from(self.0[index % self.0.len()].map(f32::from)) / 255.0;
-        colour(index as usize).lerp(colour(index as usize + 1), index.fract())
+        let share = match self.1 {
+            Blend::Even => index.fract(),
+            Blend::Eased => (1.0 - (std::f32::consts::PI * index.fract()).cos()) / 2.0,
+            Blend::Stepped => 0.0,
+        };
+        colour(index as usize).lerp(colour(index as usize + 1), share)
     }
 }
 
@@ -125,7 +162,12 @@ impl fmt::Display for Palette {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match Self::built_in().find(|(_, palette)| palette == self) {
             Some((name, _)) => formatter.write_str(name),
-            None => formatter.write_str(&self.0.iter().copied().map(colour_text).collect::<Vec<_>>().join(",")),
+            None => write!(
+                formatter,
+                "{}{}",
+                self.1.prefix(),
+                self.0.iter().copied().map(colour_text).collect::<Vec<_>>().join(",")
+            ),
         }
     }
 }

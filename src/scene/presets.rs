@@ -7,7 +7,7 @@ use super::fractal::{FractalScene, Motion};
 use super::model::{Scene, Subject};
 use super::palette::Palette;
 use super::volume::VolumeScene;
-use crate::fractal::{Family, Formula, View};
+use crate::fractal::{Formula, View};
 use crate::volume::{Camera, Generated, TransferPreset};
 
 pub struct Preset {
@@ -19,21 +19,18 @@ pub struct Preset {
 const SPIRAL: &str = "-0.743643887037158704752191506114774,0.131825904205311970493132056385139";
 
 pub const PRESETS: &[Preset] = &[
-    Preset { name: "mandelbrot", build: || place(Family::Mandelbrot, "-0.5,0", "1.5").into() },
+    Preset { name: "mandelbrot", build: || place("mandelbrot", "-0.5,0", "1.5").into() },
     Preset { name: "julia", build: || julia("-0.70176,-0.3842", "deep") },
     Preset { name: "seahorse", build: seahorse },
     Preset { name: "julia-dragon", build: || julia("-0.735,-0.3071", "dusk") },
     Preset { name: "julia-spirals", build: || julia("-0.735,0.1179", "ice") },
     Preset { name: "julia-cauliflower", build: || julia("0.29,-0.0071", "forest") },
-    Preset {
-        name: "burning-ship",
-        build: || coloured(upright(place(Family::BurningShip, "-0.45,-0.5", "1.4")), "fire"),
-    },
-    Preset { name: "tricorn", build: || coloured(place(Family::Tricorn, "-0.3,0", "1.05"), "dusk") },
-    Preset { name: "sierpinski", build: || figure(Family::Sierpinski, "0,0.3", "1.35") },
-    Preset { name: "koch", build: || figure(Family::Koch, "0,-0.134", "1.05") },
-    Preset { name: "deep-spiral", build: || place(Family::Mandelbrot, SPIRAL, "1e13").into() },
-    Preset { name: "deep-jewel", build: || coloured(place(Family::Mandelbrot, SPIRAL, "2e25"), "dusk") },
+    Preset { name: "burning-ship", build: || coloured(upright(place("burning-ship", "-0.45,-0.5", "1.4")), "fire") },
+    Preset { name: "tricorn", build: || coloured(place("tricorn", "-0.3,0", "1.05"), "dusk") },
+    Preset { name: "sierpinski", build: || figure("sierpinski", "0,0.3", "1.35") },
+    Preset { name: "koch", build: || figure("koch", "0,-0.134", "1.05") },
+    Preset { name: "deep-spiral", build: || place("mandelbrot", SPIRAL, "1e13").into() },
+    Preset { name: "deep-jewel", build: || coloured(place("mandelbrot", SPIRAL, "2e25"), "dusk") },
     Preset { name: "deep-dendrite", build: deep_dendrite },
     Preset { name: "phantom", build: || VolumeScene::new(Arc::new(Generated::Phantom.scan())).into() },
     Preset { name: "mandelbulb", build: mandelbulb },
@@ -57,9 +54,9 @@ impl From<VolumeScene> for Scene {
     }
 }
 
-fn place(family: Family, centre: &str, zoom: &str) -> FractalScene {
+fn place(formula: &str, centre: &str, zoom: &str) -> FractalScene {
     let view = View::new(centre.parse().unwrap_or_default(), zoom.parse().unwrap_or(1.0.into()));
-    FractalScene::new(Formula { family, power: 2 }, view)
+    FractalScene::new(Formula::parse(formula).unwrap_or_else(|_| Formula::mandelbrot()), view)
 }
 
 fn coloured(fractal: FractalScene, palette: &str) -> Scene {
@@ -73,29 +70,30 @@ fn upright(mut fractal: FractalScene) -> FractalScene {
 }
 
 fn julia(constant: &str, palette: &str) -> Scene {
-    coloured(FractalScene { julia: constant.parse().ok(), ..place(Family::Mandelbrot, "0,0", "1.6") }, palette)
+    coloured(FractalScene { julia: constant.parse().ok(), ..place("mandelbrot", "0,0", "1.6") }, palette)
 }
 
-fn figure(family: Family, centre: &str, zoom: &str) -> Scene {
+fn figure(formula: &str, centre: &str, zoom: &str) -> Scene {
     let colouring = Colouring {
         spread: Spread::Linear,
-        density: 0.03,
+        density: Some(0.03),
         offset: -0.03,
         interior: [250, 244, 225],
         ..Colouring::default()
     };
-    FractalScene { colouring, ..place(family, centre, zoom) }.into()
+    FractalScene { colouring, ..place(formula, centre, zoom) }.into()
 }
 
 fn seahorse() -> Scene {
-    let colouring = Colouring { spread: Spread::Linear, density: 0.15 / std::f64::consts::TAU, ..Colouring::default() };
-    let start = place(Family::Mandelbrot, "-0.745,0.186", "2");
+    let colouring =
+        Colouring { spread: Spread::Linear, density: Some(0.15 / std::f64::consts::TAU), ..Colouring::default() };
+    let start = place("mandelbrot", "-0.745,0.186", "2");
     coloured(FractalScene { iterations: Some(512), motion: Some(Motion::Seahorse), colouring, ..start }, "cosine")
 }
 
 fn deep_dendrite() -> Scene {
     let colouring = Colouring::default().with_method(ColouringMethod::Distance);
-    FractalScene { colouring, ..place(Family::Mandelbrot, "0,1", "1e1000") }.into()
+    FractalScene { colouring, ..place("mandelbrot", "0,1", "1e1000") }.into()
 }
 
 fn mandelbulb() -> Scene {

@@ -182,7 +182,7 @@ impl App {
             }
             _ if !self.has_scene => {}
             Action::Print => {
-                let command = self.session.scene.command();
+                let command = self.stage.as_drawn(&self.session.scene).command();
                 let _ =
                     std::io::Write::write_all(&mut std::io::stdout(), format!("{}\n", printable(&command)).as_bytes());
                 self.input.set_clipboard_text(command);
@@ -197,6 +197,7 @@ impl App {
                 Ok(()) => self.capture = Some(unused_name("deepglass", "rdc")),
                 Err(error) => self.interface.warn(&error.to_string()),
             },
+            Action::FlyToMinibrot(_) | Action::Unskew => self.session.search(action)?,
             _ => self.session.act(action),
         }
         Ok(())
@@ -205,7 +206,7 @@ impl App {
     /// Saves what is on the canvas, if that was asked for. It is called before the canvas shows anything else.
     pub fn save_if_wanted(&mut self) -> Result<()> {
         if let Some(scene) = self.stage.scene.as_ref().filter(|_| std::mem::take(&mut self.wants_save)) {
-            let as_drawn = Scene { size: self.stage.renderer.canvas()?.size(), ..scene.clone() };
+            let as_drawn = Scene { size: self.stage.renderer.canvas()?.size(), ..self.stage.as_drawn(scene) };
             let saved = files::save_picture(&as_drawn, self.stage.renderer.fetch()?.colours()?);
             self.report(saved.map(|path| format!("Saved {}", path.display())))?;
         }
@@ -242,7 +243,7 @@ impl App {
         self.stage.work(
             &self.session.scene,
             self.session.inset(),
-            if self.session.playing { PLAYING_SLICE } else { SLICE },
+            if self.session.is_moving() { PLAYING_SLICE } else { SLICE },
         )?;
         self.session.automatic_limit = self.stage.status.iterations.or(self.session.automatic_limit);
         if self.stage.status.finished {
@@ -263,8 +264,12 @@ impl App {
                 Err(error) => return Err(error),
             }
         }
+        let seconds = self.shown_at.elapsed().as_secs_f64().min(0.2);
         if self.session.playing {
-            self.session.play(self.shown_at.elapsed().as_secs_f64().min(0.2));
+            self.session.play(seconds);
+        }
+        if let Some(outcome) = self.session.travel(seconds, Duration::ZERO) {
+            self.report(outcome)?;
         }
         let started = Instant::now();
         self.work()?;
@@ -301,7 +306,7 @@ impl App {
     pub fn idle(&mut self) -> Result<ControlFlow> {
         let now = Instant::now();
         let is_behind = self.has_scene && self.stage.scene.as_ref() != Some(&self.session.scene);
-        let is_moving = self.session.playing && self.window.is_minimized() != Some(true);
+        let is_moving = self.session.is_moving() && self.window.is_minimized() != Some(true);
         if is_behind || is_moving || self.repaint_at.take_if(|time| *time <= now).is_some() {
             self.window.request_redraw();
             return Ok(ControlFlow::Wait);

@@ -27,6 +27,9 @@ pub enum Action {
     MoveConstant(f64, f64),
     FollowMouse,
     SwitchJulia,
+    /// This share of the way to the minibrot under the pointer, in the logarithm of the zoom.
+    FlyToMinibrot(f64),
+    Unskew,
     ToggleSlices,
     SliceAxis(Axis),
     Step(i32),
@@ -84,6 +87,13 @@ pub const CONTROLS: &[Control] = {
         control(Fractals, "Q / E", &[Iterations(-1), Iterations(1)], "Fewer or more iterations, or levels"),
         control(Fractals, "R", &[RandomColours], "Random colours"),
         control(Fractals, "1 / 2 / 3", &[TurnChannel(0), TurnChannel(1), TurnChannel(2)], "Change red, green or blue"),
+        control(
+            Julia,
+            "F / G",
+            &[FlyToMinibrot(1.0), FlyToMinibrot(0.5)],
+            "Fly to the minibrot under the pointer; or half way, where the shapes double",
+        ),
+        control(Julia, "U", &[Unskew], "Stretch the view so that its shapes have their true proportions"),
         control(Julia, "J", &[SwitchJulia], "To the pointer's Julia set and back. Hold it for a live preview"),
         control(Julia, "M", &[FollowMouse], "The constant, or the preview, follows the mouse"),
         control(

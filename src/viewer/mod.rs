@@ -3,6 +3,7 @@
 mod app;
 mod controls;
 mod files;
+mod journey;
 mod latency;
 mod panel;
 mod session;

@@ -7,6 +7,8 @@ use glam::{DVec2, dvec2};
 use winit::event::MouseButton;
 
 use super::controls::Action;
+use super::journey::{Flight, Search};
+use crate::error::Result;
 use crate::fractal::{Point, View};
 use crate::scene::{FractalScene, Mode, Palette, Scene, Subject, VolumeScene};
 
@@ -34,6 +36,8 @@ pub struct Session {
     before_slices: Mode,
     /// The limit or level that the renderer chose.
     pub automatic_limit: Option<u32>,
+    pub search: Option<Search>,
+    pub flight: Option<Flight>,
 }
 
 impl Session {
@@ -52,14 +56,24 @@ impl Session {
             before_julia: None,
             before_slices: Mode::Dvr,
             automatic_limit: None,
+            search: None,
+            flight: None,
         }
     }
 
     /// Takes `scene` if it is valid. An unnamed gesture is always a step of its own to undo.
     pub fn change(&mut self, gesture: &'static str, scene: Scene) {
-        let scene = Scene { size: self.scene.size, ..scene };
+        let mut scene = Scene { size: self.scene.size, ..scene };
         if scene == self.scene || scene.validate().is_err() {
             return;
+        }
+        self.flight = None;
+        // A saved picture's fit is for its own view.
+        if let (Subject::Fractal(before), Subject::Fractal(after)) = (&self.scene.subject, &mut scene.subject)
+            && before.colouring.fit == after.colouring.fit
+            && (&before.view, &before.formula, &before.julia) != (&after.view, &after.formula, &after.julia)
+        {
+            after.colouring.fit = None;
         }
         let goes_on = |(last, time): (&str, Instant)| {
             last == gesture && (self.dragging.is_some() || time.elapsed() < GESTURE_GAP)
@@ -94,6 +108,10 @@ impl Session {
         self.playing = matches!(self.scene.subject, Subject::Fractal(FractalScene { motion: Some(_), .. }));
     }
 
+    pub fn is_moving(&self) -> bool {
+        self.playing || self.flight.is_some()
+    }
+
     fn pointer_or_middle(&self) -> DVec2 {
         self.pointer.unwrap_or(self.scene.size.as_dvec2() / 2.0)
     }
@@ -101,7 +119,7 @@ impl Session {
     pub fn act(&mut self, action: Action) {
         match action {
             Action::Undo => {
-                (self.gesture, self.playing, self.follows_mouse) = (None, false, false);
+                (self.gesture, self.flight, self.playing, self.follows_mouse) = (None, None, false, false);
                 self.scene = Scene { size: self.scene.size, ..self.history.pop_front().unwrap_or(self.scene.clone()) };
             }
             Action::Reset => {
@@ -120,6 +138,42 @@ impl Session {
                 Subject::Volume(volume) => session.act_on_volume(action, volume),
             }),
         }
+    }
+
+    /// Starts the search that an action needs.
+    pub fn search(&mut self, action: Action) -> Result<()> {
+        let Subject::Fractal(fractal) = &self.scene.subject else { return Ok(()) };
+        (self.flight, self.playing) = (None, false);
+        self.search = Some(match action {
+            Action::FlyToMinibrot(share) => {
+                Search::for_minibrot(fractal, self.pointer_or_middle(), self.scene.size, share)
+            }
+            _ => Search::for_skew(fractal),
+        }?);
+        Ok(())
+    }
+
+    /// Moves a flight on by this many seconds, or starts one if a search has ended. Then it returns what that found.
+    pub fn travel(&mut self, seconds: f64, patience: Duration) -> Option<Result<String>> {
+        let Subject::Fractal(fractal) = &mut self.scene.subject else {
+            self.search = None;
+            return None;
+        };
+        if let Some(flight) = &mut self.flight {
+            fractal.view = flight.advance(seconds);
+            self.flight.take_if(|flight| flight.has_landed());
+        }
+        self.search.take_if(|search| (&search.from.view, &search.from.formula) != (&fractal.view, &fractal.formula));
+        let found = self.search.as_ref()?.result(patience)?;
+        self.search = None;
+        let start = fractal.clone();
+        Some(found.map(|(view, message)| {
+            self.history.push_front(self.scene.clone());
+            let iterations = start.iterations.filter(|_| view.zoom == start.view.zoom);
+            self.scene.subject = Subject::Fractal(FractalScene { iterations, ..start.moved_to(start.view.clone()) });
+            (self.flight, self.gesture) = (Some(Flight::new(start.view, view)), None);
+            message
+        }))
     }
 
     fn act_on_fractal(&mut self, action: Action, fractal: &mut FractalScene) {
@@ -158,7 +212,7 @@ impl Session {
     fn julia_at_pointer(&self, fractal: &FractalScene) -> FractalScene {
         let julia = Some(fractal.view.point_at(self.pointer_or_middle(), self.scene.size));
         let view = View { mirrored: fractal.view.mirrored, ..View::new(Point::default(), JULIA_ZOOM.into()) };
-        FractalScene { julia, view, motion: None, ..fractal.clone() }
+        FractalScene { julia, iterations: fractal.iterations, ..fractal.moved_to(view) }
     }
 
     /// The live preview of the Julia set under the pointer, if one is wanted.
@@ -228,8 +282,8 @@ impl Session {
             }
             (Subject::Fractal(fractal), Some(MouseButton::Right)) => {
                 let turn = ((to - middle).to_angle() - (from - middle).to_angle()).to_degrees();
-                fractal.view.rotation =
-                    (fractal.view.rotation + if fractal.view.mirrored { -turn } else { turn }).rem_euclid(360.0);
+                let turn = if fractal.view.mirrored { -turn } else { turn };
+                fractal.view.turn_to((fractal.view.rotation + turn).rem_euclid(360.0));
             }
             (Subject::Fractal(fractal), _) => fractal.view.pan(moved, size),
             (Subject::Volume(_), None) => {}

@@ -7,7 +7,7 @@ use glam::UVec2;
 use crate::error::{Error, Result};
 use crate::gpu::{Format, Gpu, Image, PassTime, Shape};
 use crate::render::{Frame, Purpose, Region, Renderer, Status, display};
-use crate::scene::Scene;
+use crate::scene::{Scene, Subject};
 
 /// Between the Julia preview and the window's corner, in pixels.
 pub const INSET_MARGIN: u32 = 12;
@@ -99,6 +99,19 @@ impl Stage {
             .for_each(|pass| pass.add_to(&mut self.passes));
         self.is_stale = true;
         Ok(())
+    }
+
+    /// `scene`, with the palette's fit that the window has for it, so that a file of it gets the same colours.
+    pub fn as_drawn(&self, scene: &Scene) -> Scene {
+        let mut drawn = scene.clone();
+        if self.scene.as_ref() == Some(scene) {
+            self.renderer.fill_in(&mut drawn);
+        }
+        // An automatic limit is found again, and then follows the view.
+        if let (Subject::Fractal(drawn), Subject::Fractal(asked)) = (&mut drawn.subject, &scene.subject) {
+            drawn.iterations = asked.iterations;
+        }
+        drawn
     }
 
     pub fn picture(&mut self) -> Result<&Image> {

@@ -77,6 +77,30 @@ fn q_and_e_start_from_the_automatic_limit() {
 }
 
 #[test]
+fn a_key_flies_to_the_minibrot_under_the_pointer_or_half_way() {
+    for (key, zoom) in [("F", 42.0), ("G", (1.5_f64 * 42.0).sqrt())] {
+        let mut session = Session::of("mandelbrot");
+        let start = session.scene.clone();
+        // Near -1.75, where the period is 3.
+        session.move_pointer(dvec2(302.0, 362.0));
+        session.search(action_for(key, &start).unwrap()).unwrap();
+        let found = session.travel(0.0, std::time::Duration::from_secs(60)).unwrap().unwrap();
+        assert!(found.contains("period 3"), "{found}");
+        let mut zooms = Vec::new();
+        while session.is_moving() {
+            session.travel(0.1, std::time::Duration::ZERO);
+            zooms.push(session.fractal().view.zoom.log10());
+        }
+        assert!(
+            zooms.len() > 10 && zooms.is_sorted() && (zooms[zooms.len() - 1] - zoom.log10()).abs() < 0.01,
+            "{zooms:?}"
+        );
+        assert!(session.fractal().view.centre.to_string().starts_with("-1.75487766624"));
+        assert_eq!(session.keys("Ctrl+Z").scene, start);
+    }
+}
+
+#[test]
 fn volumes_turn_slice_and_window() {
     let mut session = Session::of("phantom");
     assert_eq!(session.keys("Right Right Left").volume().camera.azimuth, 5.0);

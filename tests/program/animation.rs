@@ -15,6 +15,19 @@ fn the_parallel_recipe_gives_the_frames_of_a_single_run() {
 }
 
 #[test]
+fn a_fitted_palette_does_not_flicker_and_ends_on_the_still_picture() {
+    let (desk, scene) = (Desk::new(), "--center -0.745,0.186 --zoom 300 --size 65x49 --samples 1 --palette grey");
+    desk.run(&format!("deepglass animate {scene} --frames 90 -o frames/ && deepglass render {scene} -o still.png"));
+    let frames: Vec<_> = desk.names_in("frames").iter().map(|name| desk.picture(&format!("frames/{name}"))).collect();
+    assert!(frames[89] == desk.picture("still.png"));
+    let means: Vec<f64> = frames.iter().map(|frame| mean_difference(frame, &image::RgbImage::new(65, 49))).collect();
+    assert!(means.windows(3).all(|three| (three[0] + three[2] - 2.0 * three[1]).abs() < 8.0), "{means:?}");
+    // Each frame carries the fit that it was drawn with.
+    desk.run("deepglass render frames/frame-000040.png -o again.png");
+    assert!(mean_difference(&frames[40], &desk.picture("again.png")) < 0.01);
+}
+
+#[test]
 fn a_killed_run_is_resumed() {
     let (desk, long) = (Desk::new(), format!("{ZOOM} --frames 150"));
     let mut run = desk.shell(&format!("exec {long} -o frames/")).spawn().unwrap();

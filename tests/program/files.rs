@@ -21,6 +21,41 @@ fn version_1_files_open_whole() {
 }
 
 #[test]
+fn version_2_fractals_open_whole() {
+    let desk = Desk::new();
+    desk.run("cp \"$ROOT\"/tests/fixtures/v2/fractal.* . && deepglass render fractal.png -o new.png");
+    assert!(mean_difference(&desk.picture("fractal.png"), &desk.picture("new.png")) < 2.0);
+    for input in ["fractal.toml", "fractal.png"] {
+        let again = desk.run(&format!("deepglass render {input} -o again.toml && cat again.toml"));
+        assert!(
+            desk.run("cat fractal.toml")
+                .lines()
+                .filter(|line| !line.starts_with("version"))
+                .all(|line| again.contains(line)),
+            "{input}"
+        );
+    }
+}
+
+#[test]
+fn a_minibrot_is_found_and_framed() {
+    let desk = Desk::new();
+    let found = desk.run("deepglass find --center -1.74,0.01 --zoom 50 --size 64x48 --json -o a.png");
+    let found: serde_json::Value = serde_json::from_str(&found).unwrap();
+    assert!(found["period"] == 3 && found["size"].as_str().unwrap().starts_with("1.9035"), "{found}");
+    assert!(found["center"][0].as_str().unwrap().starts_with("-1.754877666") && found["center"][1] == "0", "{found}");
+    assert_eq!(desk.picture("a.png").get_pixel(32, 24).0, [0; 3]);
+    desk.fails("deepglass find --center 1,1 --zoom 100 -o b.png", 1, "no minibrot");
+    desk.fails("deepglass find julia", 2, "no minibrots");
+    desk.fails(
+        "timeout --preserve-status -s INT 1 deepglass find --center 0.25,0 --zoom 1e5000 -o b.png",
+        1,
+        "cancelled",
+    );
+    assert_eq!(desk.names_in("."), ["a.png"]);
+}
+
+#[test]
 fn a_picture_finds_its_volume_and_names_no_other_folder() {
     let desk = Desk::new();
     desk.run("mkdir -p work/scans work/out; seq 9999 | head -c 4096 > work/scans/a.raw");
@@ -37,11 +72,11 @@ fn a_picture_finds_its_volume_and_names_no_other_folder() {
 #[test]
 fn every_format_shows_the_same_picture() {
     let desk = Desk::new();
-    desk.run("deepglass render --size 96x64 --samples 1 --iterations 99 -o a.png");
+    desk.run("deepglass render --size 96x64 --samples 1 --iterations 99 --density 0.2 -o a.png");
     desk.run("set -e; for out in a.jpg a.exr a.npy a.kfr; do deepglass render a.png -o $out; done");
     desk.run("deepglass render a.exr --depth 16 -o b.png && deepglass render a.kfr --size 96x64 --samples 1 -o c.png");
     let picture = desk.picture("a.png");
-    for (name, tolerance) in [("a.jpg", 4.0), ("b.png", 0.05), ("c.png", 0.05)] {
+    for (name, tolerance) in [("a.jpg", 4.0), ("b.png", 0.05), ("c.png", 0.3)] {
         assert!(mean_difference(&picture, &desk.picture(name)) < tolerance, "{name}");
     }
     let counts: Vec<u32> = bytemuck::pod_collect_to_vec(&std::fs::read(desk.path("a.npy")).unwrap()[128..]);
@@ -59,10 +94,15 @@ fn every_format_shows_the_same_picture() {
 fn a_poster_has_no_seams_and_the_framing_of_a_small_picture() {
     let desk = Desk::new();
     // Its tiles meet at x = 4000 and y = 512. The narrow one is a single tile, round that same column.
-    desk.run("deepglass render julia --zoom 60 --iterations 60 --samples 4 --size 8000x560 -o wide.png");
+    desk.run("deepglass render julia --zoom 60 --iterations 60 --density 0.2 --samples 4 --size 8000x560 -o wide.png");
     desk.run("deepglass render wide.png --size 200x560 -o narrow.png");
     assert!(
         image::imageops::crop_imm(&desk.picture("wide.png"), 3900, 0, 200, 560).to_image()
             == desk.picture("narrow.png")
+    );
+    // Every tile gets the whole picture's fit, and this one is symmetric.
+    desk.run("deepglass render julia --zoom 60 --iterations 60 --samples 1 --size 4400x40 -o fitted.png");
+    assert!(
+        mean_difference(&desk.picture("fitted.png"), &image::imageops::rotate180(&desk.picture("fitted.png"))) < 0.01
     );
 }

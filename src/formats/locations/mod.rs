@@ -1,23 +1,43 @@
-//! Other programs' location files. A formula that we cannot draw is refused by name.
+//! Other programs' location files. A key that changes the picture is followed or warned of, and a formula that we
+//! cannot draw is refused by name.
 
+mod fractint;
+mod fraktaler;
 mod imported;
 mod kalles;
-mod toml_locations;
+mod rust_fractal;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod xaos;
 
-use self::imported::Imported;
+pub use self::fraktaler::to_f3;
 pub use self::imported::{Location, Request};
 pub use self::kalles::to_kfr;
 use super::keys::Keys;
+use crate::text::excerpt;
 
 /// `None` if the text is of no other program.
-pub fn parse(text: &str, _: Request) -> Option<Result<Location, String>> {
-    Some(import(text)?.map(|(scene, notes)| Location { scene, notes, entries: Vec::new() }))
-}
-
-fn import(text: &str) -> Option<Imported> {
-    let keys = Keys::of(text);
-    if ["Re", "Zoom", "Iterations", "FractalType", "Colors"].iter().any(|key| keys.get(key).is_some()) {
-        return Some(kalles::parse(&keys));
+pub fn parse(text: &str, request: Request) -> Option<Result<Location, String>> {
+    let table = toml::from_str::<toml::Table>(text).ok();
+    if table.is_none() && fractint::is_parameter_file(text) {
+        return Some(fractint::parse(text, request));
     }
-    toml_locations::parse(text)
+    if let Some(entry) = request.entry {
+        return Some(Err(format!("it has no entry {}. Only a Fractint .par file has entries", excerpt(entry))));
+    }
+    let (keys, has) = (Keys::of(text), |key: &str| table.as_ref().is_some_and(|table| table.contains_key(key)));
+    match &table {
+        None if xaos::is_position_file(text) => Some(xaos::parse(text, request)),
+        None if ["Re", "Im", "Zoom", "Iterations", "FractalType", "Colors"]
+            .iter()
+            .any(|key| keys.get(key).is_some()) =>
+        {
+            Some(kalles::parse(&keys))
+        }
+        Some(table) if table.get("version").is_some_and(toml::Value::is_integer) => None,
+        Some(table) if fraktaler::SECTIONS.into_iter().any(has) => Some(fraktaler::parse(table)),
+        Some(table) if has("real") || has("imag") => Some(rust_fractal::parse(table)),
+        _ => None,
+    }
 }

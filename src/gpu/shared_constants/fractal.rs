@@ -37,9 +37,21 @@ shared! {
     FATE_AT_EDGE = 3;
     FATE_AT_LIMIT = 4;
 
-    FOLD_NONE = 0;
-    FOLD_ABSOLUTE = 1;
-    FOLD_CONJUGATE = 2;
+    /// A formula's slot holds one of these in its low bits. From `OPERATION_FACTOR` on, they number its factors.
+    OPERATION_BITS = 4;
+    OPERATION_SQUARE = 1;
+    OPERATION_STORE = 2;
+    OPERATION_MULTIPLY = 3;
+    OPERATION_FOLD_RE = 4;
+    OPERATION_FOLD_IM = 5;
+    OPERATION_NEGATE_RE = 6;
+    OPERATION_NEGATE_IM = 7;
+    OPERATION_FACTOR = 8;
+
+    /// Of a bailout: a circle, the larger part, or any p-norm.
+    SHAPE_ROUND = 0;
+    SHAPE_SQUARE = 1;
+    SHAPE_OTHER = 2;
 
     /// A geometric fractal's lattice is handed over as this many rhombi a side.
     LATTICE_SIDE = 5;
@@ -53,9 +65,19 @@ shared! {
     METHOD_COUNT = 0;
     METHOD_SMOOTH = 1;
     METHOD_DISTANCE = 2;
+    METHOD_HISTOGRAM = 3;
+    METHOD_CLOSENESS = 4;
+    METHOD_CLOSENESS_THEN_SMOOTH = 5;
     SPREAD_LINEAR = 0;
     SPREAD_SQRT = 1;
     SPREAD_LOG = 2;
+    SPREAD_CBRT = 3;
+    SPREAD_FOURTH_ROOT = 4;
+    SPREAD_LOG_LOG = 5;
+    SPREAD_ATAN = 6;
+    SHADING_NONE = 0;
+    SHADING_RIDGE = 1;
+    SHADING_SLOPES = 2;
     TONE_NEAR_EDGE = 1 << 24;
     TONE_INSIDE = 1 << 25;
     /// The edge almost surely crosses this pixel.

@@ -1,6 +1,7 @@
 //! Animations: which scene each frame shows, and how the frames reach a folder or a video.
 
 mod destination;
+mod fits;
 mod folder;
 mod keyframes;
 mod plan;

@@ -4,12 +4,15 @@ use std::f64::consts::{LOG2_10, TAU};
 
 use glam::DVec2;
 
+use super::fits::Fits;
 use crate::error::{Error, Result};
 use crate::fractal::{Point, Zoom};
 use crate::render::{Renderer, Status};
 use crate::scene::{FractalScene, Mode, Scene, Subject};
 
 const MAX_FRAMES: u32 = 999_999;
+/// Between two fits of the palette. A zoom has one for each doubling, unless that would be closer than the second.
+const FRAMES_PER_FIT: (u32, u32) = (15, 3);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
@@ -36,6 +39,8 @@ pub struct Animation {
     pub julia_path: Vec<Point>,
     /// Whether frames are assembled from one picture for each doubling of the zoom.
     pub keyframes: bool,
+    /// Of a fractal's palette, once they have been measured.
+    fits: Fits,
 }
 
 impl Animation {
@@ -56,7 +61,8 @@ impl Animation {
             Subject::Volume(volume) if volume.mode == Mode::Slice => Kind::Sweep,
             Subject::Volume(_) => Kind::Turntable,
         };
-        let mut animation = Self { scene, kind: kind.unwrap_or(usual), frames: 120, fps, julia_path, keyframes };
+        let mut animation =
+            Self { scene, kind: kind.unwrap_or(usual), frames: 120, fps, julia_path, keyframes, fits: Fits::default() };
         animation.frames = frames.unwrap_or(match (animation.kind, &animation.scene.subject) {
             (Kind::Zoom, _) => ((animation.doublings() * 15.0) as u32).clamp(60, MAX_FRAMES),
             (Kind::Motion, _) => ((TAU / 0.07 * fps) as u32).clamp(1, MAX_FRAMES),
@@ -106,24 +112,54 @@ impl Animation {
 
     pub fn zoomed_out(&self, doublings: f64) -> Scene {
         let mut scene = self.scene.clone();
-        if let (Subject::Fractal(fractal), true) = (&mut scene.subject, doublings != 0.0) {
-            fractal.view.zoom = Zoom::from_log10(fractal.view.zoom.log10() - doublings / LOG2_10);
+        if let Subject::Fractal(fractal) = &mut scene.subject {
+            if doublings != 0.0 {
+                fractal.view.zoom = Zoom::from_log10(fractal.view.zoom.log10() - doublings / LOG2_10);
+            }
+            fractal.colouring.fit = self.fits.at(doublings).or(fractal.colouring.fit);
         }
         scene
     }
 
-    /// With one iteration limit for all frames, so that nothing flickers. A zoom's reference orbit is left ready.
-    pub fn settled(&self, renderer: &mut Renderer, watch: impl FnMut(&Status) -> Result<()>) -> Result<Self> {
+    /// With one iteration limit for all frames and a palette that is fitted smoothly, so that nothing flickers. A zoom's
+    /// reference orbit is left ready.
+    pub fn settled(&self, renderer: &mut Renderer, mut watch: impl FnMut(&Status) -> Result<()>) -> Result<Self> {
+        let Subject::Fractal(fractal) = &self.scene.subject else { return Ok(self.clone()) };
+        let Subject::Fractal(last) = renderer.settle(&self.scene, &mut watch)?.subject else { return Ok(self.clone()) };
+        // A figure's level follows the zoom.
+        let iterations = if fractal.formula.is_geometric() { fractal.iterations } else { last.iterations };
         let mut settled = self.clone();
-        if matches!(&self.scene.subject, Subject::Fractal(fractal) if !fractal.formula.is_geometric()) {
-            settled.scene = renderer.settle(&self.scene, watch)?;
+        settled.scene.subject = Subject::Fractal(FractalScene { iterations, ..last.clone() });
+        if !fractal.colouring.is_fitted() || self.kind == Kind::Cycle {
+            return Ok(settled);
         }
-        Ok(settled)
+        let (length, stride) = match self.kind {
+            Kind::Zoom => {
+                (self.doublings(), (self.doublings() * f64::from(FRAMES_PER_FIT.1) / f64::from(self.frames)).ceil())
+            }
+            _ => (f64::from(self.frames - 1), FRAMES_PER_FIT.0.into()),
+        };
+        let unfitted = |place: f64| {
+            let mut scene =
+                if self.kind == Kind::Zoom { settled.zoomed_out(place) } else { settled.scene_at(place as u32) };
+            // A zoom ends on the scene's own picture.
+            if let (Subject::Fractal(fractal), false) = (&mut scene.subject, self.kind == Kind::Zoom && place == 0.0) {
+                fractal.colouring.fit = None;
+            }
+            scene
+        };
+        let fits = Fits::measure(length, stride, self.kind == Kind::Zoom, |place| {
+            renderer.settle(&unfitted(place), &mut watch)
+        })?;
+        Ok(Self { fits, ..settled })
     }
 
     pub fn scene_at(&self, frame: u32) -> Scene {
         let (share, turn) = (self.share(frame), f64::from(frame) / f64::from(self.frames));
         let mut scene = self.zoomed_out(if self.kind == Kind::Zoom { self.doublings_left(frame) } else { 0.0 });
+        if let (Subject::Fractal(fractal), false) = (&mut scene.subject, self.kind == Kind::Zoom) {
+            fractal.colouring.fit = self.fits.at(frame.into()).or(fractal.colouring.fit);
+        }
         match (self.kind, &mut scene.subject) {
             (Kind::Motion, Subject::Fractal(FractalScene { motion: Some(motion), view, .. })) => {
                 motion.apply(view, f64::from(frame) / self.fps)

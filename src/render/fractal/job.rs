@@ -20,6 +20,16 @@ impl Job {
         self.subject.view.pixel_size(self.size.y)
     }
 
+    /// Its shorter side, in a view that is stretched.
+    pub fn narrowest_pixel(&self) -> Wide {
+        self.pixel() / Wide::from(self.subject.view.anisotropy())
+    }
+
+    /// Whether the palette is to be fitted to values that are not yet known.
+    pub fn needs_fit(&self) -> bool {
+        self.purpose != Purpose::Numbers && self.subject.colouring.lacks_fit()
+    }
+
     /// Whether only some pixels get all their samples. A geometric figure is all edges, and cheap.
     pub fn is_adaptive(&self) -> bool {
         self.samples > 1 && self.subject.shortcuts && !self.subject.formula.is_geometric()
@@ -61,7 +71,7 @@ impl Job {
     }
 
     pub fn has_same_set(&self, other: &Self) -> bool {
-        (self.subject.formula, &self.subject.julia) == (other.subject.formula, &other.subject.julia)
+        (&self.subject.formula, &self.subject.julia) == (&other.subject.formula, &other.subject.julia)
     }
 
     /// Whether the two differ only in what needs no new centres.

@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use glam::{DVec2, Vec4};
 
+use super::constants::{Common, Compiled};
 use super::job::Job;
 use super::method::Tuning;
 use super::stage::Stage;
-use super::table::ReferenceTable;
+use super::table::{Parameters, ReferenceTable};
 use crate::error::Result;
-use crate::fractal::{Cell, Family, Formula, Lattice, Real};
+use crate::fractal::{Cell, Figure, Lattice, Real, pairs_per_point};
 use crate::gpu::shaders::{
-    self, Cells, FractalDirect, FractalLattice, FractalPerturb, FractalPlain, Plane, Reference, Ring, State, Sweep,
+    self, Cells, Deep, Depth, Formula, FractalDirect, FractalHybrid, FractalLattice, FractalPerturb, FractalPlain,
+    Plane, Rules, State, Sweep,
 };
 use crate::gpu::shared_constants::*;
 use crate::gpu::{Buffer, Gpu, Groups};
@@ -24,8 +26,10 @@ const FEWEST_PACKED_SAMPLES: u64 = 1 << 21;
 pub struct Kernel {
     kind: Kind,
     f64: bool,
-    julia: bool,
-    find_cycles: bool,
+    common: Common,
+    formula: Compiled,
+    /// Whether a sample that has escaped stays so.
+    escapes_for_good: bool,
     count_work: bool,
     resumable: bool,
     /// No count is higher.
@@ -43,13 +47,13 @@ enum Kind {
     /// With no `block`, it is the plain kernel.
     Direct {
         plane: Plane,
-        fold: u32,
-        power: u32,
+        has_cardioid: bool,
         block: Option<u32>,
         first_steps: u32,
     },
     Perturbed {
-        reference: Reference,
+        depth: Depth,
+        parameters: Parameters,
         table: Arc<ReferenceTable>,
     },
     Geometric {
@@ -62,11 +66,13 @@ impl Kernel {
     /// One lane that never pauses, and takes at most `worst_steps` in a dispatch.
     fn new(job: &Job, kind: Kind, real: Real, limit: u32, worst_steps: u32, tuning: Tuning) -> Self {
         let step_cost = if real == Real::F64 { tuning.f64_cost } else { 1 };
+        let program = job.subject.formula.program();
         Self {
             kind,
             f64: real == Real::F64,
-            julia: job.subject.julia.is_some(),
-            find_cycles: job.subject.shortcuts,
+            common: Common::of(&job.subject),
+            escapes_for_good: program.escapes_for_good() && job.subject.bailout.is_usual(),
+            formula: Compiled::new(program, real),
             count_work: job.instruments.counts(),
             resumable: false,
             limit,
@@ -89,42 +95,41 @@ impl Kernel {
             down: real.pack(axes.y_axis),
             julia_constant: real.pack(scene.julia.as_ref().map_or(DVec2::ZERO, |constant| constant.to_f64())),
             pixel_size: pixel as f32,
-            escape_radius: scene.escape_radius as f32,
-            cycle_tolerance: slowest_escape.min(pixel / 64.0).max(1e-30) as f32,
+            cycle_tolerance: slowest_escape.min(job.narrowest_pixel().to_f64() / 64.0).max(1e-30) as f32,
             limit,
         };
-        let Formula { family, power } = scene.formula;
-        let fold = match family {
-            Family::BurningShip => FOLD_ABSOLUTE,
-            Family::Tricorn => FOLD_CONJUGATE,
-            _ => FOLD_NONE,
-        };
-        // Higher powers have long steps already, and compile slowly when written out.
-        let block = (!job.instruments.plain).then_some(if power == 2 { tuning.block } else { 2 });
+        let program = scene.formula.program();
+        let has_cardioid = program.is_quadratic() && scene.julia.is_none() && scene.bailout.is_usual();
+        // Longer steps need no long blocks, and compile slowly when written out.
+        let step_cost = program.step_cost();
+        let longest = if scene.bailout.is_round() { tuning.block / step_cost.next_power_of_two() } else { 0 };
+        let block = (!job.instruments.plain).then_some(longest.max(2));
         let is_small = job.size.as_u64vec2().element_product() * u64::from(job.samples) < FEWEST_PACKED_SAMPLES;
         let packs = block.is_some() && !(is_small && limit <= STEPS_PER_SLICE);
         let first_steps = if packs { tuning.first_steps } else { STEPS_PER_SLICE };
         // Setting a sample up and recording it costs about a hundred steps.
-        let [first_cost, later_cost] = [first_steps, STEPS_PER_SLICE].map(|steps| limit.min(steps) * power + 100);
+        let [first_cost, later_cost] =
+            [first_steps, STEPS_PER_SLICE].map(|steps| limit.min(steps) * 2 * step_cost + 100);
         let rounds = std::iter::successors(Some(first_steps), |count| (*count < limit).then(|| count * ROUND_GROWTH));
         Self {
             resumable: limit > first_steps,
             usual_rounds: rounds.take(4).count() as u32,
             resumed_cost: (later_cost / first_cost).max(1),
             lanes: block.map_or(1, |_| tuning.lanes),
-            ..Self::new(job, Kind::Direct { plane, fold, power, block, first_steps }, real, limit, first_cost, tuning)
+            ..Self::new(job, Kind::Direct { plane, has_cardioid, block, first_steps }, real, limit, first_cost, tuning)
         }
     }
 
     pub fn perturbed(job: &Job, table: &Arc<ReferenceTable>, limit: u32, tuning: Tuning) -> Self {
-        let kind = Kind::Perturbed { reference: table.parameters(job, limit), table: table.clone() };
-        let worst_steps = PLAIN_STEP_COST * PLAIN_STEPS_PER_SLICE + STEPS_PER_SLICE;
+        let (depth, parameters) = (table.depth(job, limit), table.parameters(job));
+        let kind = Kind::Perturbed { depth, parameters, table: table.clone() };
+        let step_cost = table.need.hybrid.as_ref().map_or(1, |hybrid| 2 * hybrid.program.step_cost());
+        let worst_steps = (PLAIN_STEP_COST * PLAIN_STEPS_PER_SLICE + STEPS_PER_SLICE) * step_cost;
         Self { resumable: true, usual_rounds: 3, ..Self::new(job, kind, table.need.real, limit, worst_steps, tuning) }
     }
 
-    pub fn geometric(job: &Job, last_level: u32, tuning: Tuning) -> Self {
-        let family = job.subject.formula.family;
-        let lattice = Lattice::new(family, &job.subject.view, job.size, last_level);
+    pub fn geometric(job: &Job, figure: Figure, last_level: u32, tuning: Tuning) -> Self {
+        let lattice = Lattice::new(figure, &job.subject.view, job.size, last_level);
         let mut cells = Cells {
             states: Default::default(),
             axes: Vec4::from_array(lattice.axes.as_mat2().to_cols_array()),
@@ -139,7 +144,7 @@ impl Kernel {
                 Cell::Escaped(count) => count,
             };
         }
-        Self::new(job, Kind::Geometric { cells, koch: family == Family::Koch }, Real::F32, last_level + 2, 300, tuning)
+        Self::new(job, Kind::Geometric { cells, koch: figure == Figure::Koch }, Real::F32, last_level + 2, 300, tuning)
     }
 
     /// What a paused sample takes, if samples may pause.
@@ -148,6 +153,7 @@ impl Kernel {
             Kind::Direct { block: None, .. } => FractalPlain::RING_ELEMENT_BYTES,
             // `PAUSED_WORDS` in the shader, at its most.
             Kind::Direct { .. } => (4 + u64::from(self.f64)) * FractalDirect::RING_ELEMENT_BYTES,
+            Kind::Perturbed { parameters: Parameters::Hybrid(_), .. } => FractalHybrid::RING_ELEMENT_BYTES,
             _ => FractalPerturb::RING_ELEMENT_BYTES,
         })
     }
@@ -163,17 +169,33 @@ impl Kernel {
         gpu: &Gpu,
         stage: &Stage,
         state: &Buffer,
-        (ring, ring_shape): (&Buffer, &Ring),
+        (ring, ring_mask): (&Buffer, u32),
         costs: &Buffer,
     ) -> Result<()> {
-        let Self { f64, julia, find_cycles, count_work, resumable, lanes, .. } = *self;
-        let (listed, distance) = (stage.list_index().is_some(), stage.with_distance);
-        let sweep = Sweep { listed, distance, lanes, resumable, find_cycles, count_work, julia, costs, ring_shape };
+        let Self { f64, count_work, resumable, lanes, .. } = *self;
+        let Common { julia, find_cycles, shape, linear_smoothing, exponential, rules } = self.common;
+        let (listed, distance, rules) =
+            (stage.list_index().is_some(), stage.with_distance, &Rules { ring_mask, ..rules });
+        let sweep = Sweep {
+            listed,
+            distance,
+            lanes,
+            resumable,
+            find_cycles,
+            count_work,
+            julia,
+            shape,
+            linear_smoothing,
+            exponential,
+            costs,
+            rules,
+        };
+        let program = self.formula.inputs();
         let (label, samples, brief) = (stage.label(), stage.samples(), stage.brief());
         let groups = Groups::Indirect(state, State::ITERATE_GROUPS_OFFSET);
         match &self.kind {
-            &Kind::Direct { ref plane, fold, power, block, first_steps } => {
-                let formula = shaders::Formula { plane, fold, power };
+            &Kind::Direct { ref plane, has_cardioid, block, first_steps } => {
+                let formula = Formula { plane, has_cardioid };
                 match block {
                     Some(longest_block) => {
                         let pass = FractalDirect {
@@ -184,6 +206,8 @@ impl Kernel {
                             sweep,
                             ring,
                             formula,
+                            program,
+                            test_each_step: !self.escapes_for_good,
                             longest_block,
                             first_steps,
                             resuming: false,
@@ -194,15 +218,42 @@ impl Kernel {
                         }
                         gpu.dispatch(label, &pass, groups)
                     }
-                    None => {
-                        gpu.dispatch(label, &FractalPlain { f64, state, samples, brief, sweep, ring, formula }, groups)
-                    }
+                    None => gpu.dispatch(
+                        label,
+                        &FractalPlain { f64, state, samples, brief, sweep, ring, formula, program },
+                        groups,
+                    ),
                 }
             }
-            Kind::Perturbed { reference, table } => {
-                let (table, table_width) = (&table.image, table.image.size().x);
-                let pass = FractalPerturb { f64, state, samples, brief, sweep, ring, reference, table, table_width };
-                gpu.dispatch(label, &pass, groups)
+            Kind::Perturbed { depth, parameters, table } => {
+                let deep = Deep { depth, table: &table.image, table_width: table.image.size().x };
+                match parameters {
+                    Parameters::Quadratic(reference) => gpu.dispatch(
+                        label,
+                        &FractalPerturb { f64, state, samples, brief, sweep, ring, deep, reference },
+                        groups,
+                    ),
+                    Parameters::Hybrid(orbits) => {
+                        let pairs = pairs_per_point(&self.formula.program) as u32;
+                        let suits_tail = self.escapes_for_good && self.formula.program.keeps_angles();
+                        // Its derivative is by the picture's axes, so neither column follows from the other.
+                        let program = shaders::Program { holomorphic: false, ..program };
+                        let pass = FractalHybrid {
+                            f64,
+                            state,
+                            samples,
+                            brief,
+                            sweep,
+                            ring,
+                            deep,
+                            program,
+                            orbits,
+                            pairs,
+                            suits_tail,
+                        };
+                        gpu.dispatch(label, &pass, groups)
+                    }
+                }
             }
             &Kind::Geometric { ref cells, koch } => {
                 gpu.dispatch(label, &FractalLattice { state, samples, brief, sweep, cells, koch }, groups)

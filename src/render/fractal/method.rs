@@ -1,7 +1,7 @@
 //! The ladder of precision: which arithmetic draws a view, and how the kernels are tuned for a device.
 
 use crate::error::{Error, Result};
-use crate::fractal::{Formula, Real, Wide};
+use crate::fractal::{Figure, Real, View, Wide};
 use crate::gpu::{DeviceKind, Gpu};
 use crate::scene::{FractalScene, Precision};
 
@@ -9,18 +9,21 @@ use crate::scene::{FractalScene, Precision};
 pub enum Method {
     Direct(Real),
     Perturbed(Real),
-    Geometric,
+    Geometric(Figure),
 }
 
-/// Direct iteration is trusted while a pixel spans hundreds of the type's steps, and is visibly wrong below a few.
-fn smallest_pixel_exponents(real: Real) -> (i32, i32) {
-    match real {
-        Real::F32 => (-15, -21),
-        Real::F64 => (-40, -50),
-    }
+/// Direct iteration is trusted while a pixel spans hundreds of the type's steps.
+fn smallest_pixel_exponent(real: Real) -> i32 {
+    if real == Real::F32 { -15 } else { -40 }
+}
+
+/// A difference's rounding follows the view's long side, and past this stretch it shows along the short one.
+fn largest_stretch(real: Real) -> f64 {
+    if real == Real::F32 { 32.0 } else { View::MAX_STRETCH }
 }
 
 impl Method {
+    /// `pixel` is its narrowest side.
     pub fn choose(scene: &FractalScene, pixel: Wide, gpu: &Gpu) -> Result<Self> {
         let has_f64 = gpu.abilities().f64;
         if scene.precision == Precision::F64 && !has_f64 {
@@ -29,19 +32,17 @@ impl Method {
                 gpu.identity().name
             )));
         }
-        if scene.formula.is_geometric() {
-            return Ok(Self::Geometric);
+        if let Some(figure) = scene.formula.figure() {
+            return Ok(Self::Geometric(figure));
         }
-        let suffices = |real| pixel.exponent >= smallest_pixel_exponents(real).0;
-        let can_perturb = scene.formula == Formula::MANDELBROT;
+        let suffices = |real| pixel.exponent >= smallest_pixel_exponent(real);
+        let prefers_f64 = Tuning::of(gpu).f64_cost < 4 || scene.view.anisotropy() > largest_stretch(Real::F32);
         let real = match scene.precision {
             Precision::F64 => Real::F64,
-            Precision::Auto if has_f64 && !suffices(Real::F32) && (Tuning::of(gpu).f64_cost < 4 || !can_perturb) => {
-                Real::F64
-            }
+            Precision::Auto if has_f64 && !suffices(Real::F32) && prefers_f64 => Real::F64,
             _ => Real::F32,
         };
-        Ok(if suffices(real) || !can_perturb { Self::Direct(real) } else { Self::Perturbed(real) })
+        Ok(if suffices(real) { Self::Direct(real) } else { Self::Perturbed(real) })
     }
 
     pub fn name(self) -> &'static str {
@@ -50,20 +51,14 @@ impl Method {
             Self::Direct(Real::F64) => "f64",
             Self::Perturbed(Real::F32) => "f32 perturbation",
             Self::Perturbed(Real::F64) => "f64 perturbation",
-            Self::Geometric => "exact lattice",
+            Self::Geometric(_) => "exact lattice",
         }
     }
 
-    /// Only z^2 + c has a way past its type's precision.
-    pub fn warning(self, pixel: Wide) -> Option<String> {
-        let Self::Direct(real) = self else { return None };
-        (pixel.exponent < smallest_pixel_exponents(real).1).then(|| {
-            format!(
-                "this formula has run out of {} precision, so the picture turns to blocks. Zoom out: only the \
-                 Mandelbrot set of power 2 and its Julia sets go to any depth",
-                self.name()
-            )
-        })
+    pub fn warning(self, view: &View) -> Option<String> {
+        let Self::Perturbed(real) = self else { return None };
+        (view.anisotropy() > 4.0 * largest_stretch(real))
+            .then(|| "this view is stretched more than 32-bit floats can follow, so fine detail may be blurred".into())
     }
 }
 

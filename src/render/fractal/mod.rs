@@ -1,12 +1,14 @@
 //! The fractal pipeline. A frame goes through these steps, each in bounded slices:
 //!
 //! 1. Choose the arithmetic, and get a reference orbit if it needs one.
-//! 2. Probe the view coarsely, for the automatic limit. A window also gets finer previews.
+//! 2. Probe the view coarsely, for the automatic limit and the palette's fit. A window also gets finer previews.
 //! 3. Iterate every pixel's centre, and colour it.
 //! 4. Take four samples in the pixels that need more than one, and then all in those that need more than four.
 //!
 //! From the end of the probe on, the device moves from stage to stage by itself.
 
+mod constants;
+mod fitting;
 mod job;
 mod kernel;
 mod limit;

@@ -1,16 +1,17 @@
 //! The colour passes, and the choice of pixels that need more samples.
 
-use glam::{UVec2, Vec3, Vec4, dvec2};
+use glam::{DVec2, UVec2, Vec3, Vec4};
 
+use super::fitting::distance_scales;
 use super::job::Job;
 use super::stage::{Role, Stage};
 use super::sweep::Sweeper;
 use crate::error::Result;
-use crate::gpu::shaders::{Colours, FractalPaint, FractalResolve, FractalSelect, Paint, Selection};
+use crate::gpu::shaders::{Colours, FractalPaint, FractalResolve, FractalSelect, Paint, Ranks, Selection};
 use crate::gpu::shared_constants::*;
 use crate::gpu::{Buffer, Format, Gpu, Image, Shape, tiles_over};
 use crate::render::plane::Plane;
-use crate::scene::{ColouringMethod, Palette, Spread};
+use crate::scene::{ColouringMethod, Mapping, Palette, Spread};
 use crate::srgb;
 
 pub struct Painter {
@@ -50,8 +51,9 @@ impl Painter {
         lists: &[Buffer; 2],
     ) -> Result<()> {
         let (state, samples, groups) = (&sweeper.state, stage.samples(), sweeper.painting_groups());
-        let paint = &paint_of(job);
-        let colours = self.colours(job, paint, canvas);
+        let mapping = job.subject.colouring.mapping();
+        let blocks = (paint_of(job, &mapping), ranks_of(&mapping));
+        let colours = self.colours(job, mapping.spread, &blocks, canvas);
         if stage.list_index().is_some() {
             let (brief, sift) = (stage.brief(), stage.role == Role::FourSamples);
             let next_list = &lists[LIST_FOR_ALL as usize];
@@ -83,33 +85,69 @@ impl Painter {
         self.gpu.dispatch("fractal select", &pass, sweeper.closing_groups())
     }
 
-    fn colours<'a>(&'a self, job: &Job, paint: &'a Paint, canvas: &'a Image) -> Colours<'a> {
+    fn colours<'a>(
+        &'a self,
+        job: &Job,
+        spread: Spread,
+        (paint, ranks): &'a (Paint, Ranks),
+        canvas: &'a Image,
+    ) -> Colours<'a> {
         let colouring = job.subject.colouring;
         let method = match colouring.method {
             ColouringMethod::Count => METHOD_COUNT,
             ColouringMethod::Smooth => METHOD_SMOOTH,
+            ColouringMethod::Histogram => METHOD_HISTOGRAM,
             ColouringMethod::Distance => METHOD_DISTANCE,
+            ColouringMethod::Closeness => METHOD_CLOSENESS,
+            ColouringMethod::ClosenessThenSmooth => METHOD_CLOSENESS_THEN_SMOOTH,
         };
-        let spread = match colouring.spread {
-            Spread::Linear => SPREAD_LINEAR,
+        let spread = match spread {
+            Spread::Linear | Spread::Range => SPREAD_LINEAR,
             Spread::Sqrt => SPREAD_SQRT,
+            Spread::Cbrt => SPREAD_CBRT,
+            Spread::FourthRoot => SPREAD_FOURTH_ROOT,
             Spread::Log => SPREAD_LOG,
+            Spread::LogLog => SPREAD_LOG_LOG,
+            Spread::Atan => SPREAD_ATAN,
         };
-        Colours { method, spread, shaded: colouring.is_shaded(), palette: &self.palette, canvas, paint }
+        let shading = match colouring.slopes {
+            _ if !colouring.is_shaded() => SHADING_NONE,
+            None => SHADING_RIDGE,
+            Some(_) => SHADING_SLOPES,
+        };
+        Colours { method, spread, shading, palette: &self.palette, canvas, paint, ranks }
     }
 }
 
-fn paint_of(job: &Job) -> Paint {
-    let colouring = job.subject.colouring;
+fn paint_of(job: &Job, &Mapping { shift, gain, density, offset, .. }: &Mapping) -> Paint {
+    let (colouring, (distance_scale, closeness_scale)) = (job.subject.colouring, distance_scales(job));
+    let whole_shift = if colouring.method.is_of_distance() { 0.0 } else { shift.floor().clamp(0.0, 1e9) };
+    // The smooth count's slope is one over the distance and the logarithm of the degree.
+    let slope_light = colouring.slopes.map_or(DVec2::ZERO, |slopes| {
+        DVec2::from_angle(slopes.y.to_radians()) * slopes.x / job.subject.formula.program().mean_log_degree()
+    });
     Paint {
         interior: Vec3::from(colouring.interior.map(|part| srgb::to_linear(f32::from(part) / 255.0))).extend(1.0),
-        // From the picture's top left, however the view is turned.
-        light: (job.subject.view.axes() * dvec2(-1.0, -1.0).normalize()).as_vec2(),
-        density: colouring.density as f32,
-        density_turns: (colouring.density.rem_euclid(1.0) * 2_f64.powi(32)) as u32,
-        offset: colouring.offset.rem_euclid(1.0) as f32,
+        slope_light: slope_light.as_vec2() * closeness_scale,
+        whole_shift: whole_shift as u32,
+        shift: (shift - whole_shift) as f32,
+        gain: gain as f32,
+        density: density as f32,
+        density_turns: ((gain * density).rem_euclid(1.0) * 2_f64.powi(32)) as u32,
+        offset: offset.rem_euclid(1.0) as f32,
         relief: job.subject.relief(),
         outline: colouring.outline,
-        distance_scale: 720.0 / job.size.y as f32,
+        distance_scale,
+        closeness_scale,
+    }
+}
+
+fn ranks_of(mapping: &Mapping) -> Ranks {
+    let ranks = mapping.ranks.unwrap_or_default();
+    let each =
+        |value: &dyn Fn(usize) -> f64| bytemuck::cast(std::array::from_fn::<_, 16, _>(|share| value(share) as f32));
+    Ranks {
+        starts: each(&|share| ranks[share]),
+        slopes: each(&|share| (ranks[share + 1] - ranks[share]).max(1e-6).recip()),
     }
 }

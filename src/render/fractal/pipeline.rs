@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use glam::UVec4;
 
+use super::fitting::{self, Shown};
 use super::job::Job;
 use super::paint::Painter;
 use super::reference::References;
@@ -30,7 +31,7 @@ const FEWEST_SAMPLES: f64 = 1024.0;
 struct Report {
     allowance: u32,
     state: Download<u8>,
-    /// While the limit is searched for.
+    /// While the set-up waits for it.
     probe: Option<Download<UVec4>>,
 }
 
@@ -49,6 +50,8 @@ pub struct FractalPipeline {
     feed: Feed<Report>,
     pacer: Pacer,
     drawing: Option<Drawing>,
+    /// The last fit that a window got.
+    shown: Option<Shown>,
 }
 
 impl FractalPipeline {
@@ -67,15 +70,30 @@ impl FractalPipeline {
             feed: Feed::new(gpu),
             pacer: Pacer::default(),
             drawing: None,
+            shown: None,
         })
     }
 
     pub fn begin(&mut self, frame: Frame, fractal: &FractalScene, instruments: Instruments) -> Result<()> {
-        let (job, tools) = (Job::new(frame, fractal, instruments), &mut self.tools);
+        let (mut job, tools) = (Job::new(frame, fractal, instruments), &mut self.tools);
         tools.painter.prepare(&job)?;
         self.feed.disown();
+        let setup = Setup::new(&job, &tools.gpu)?;
+        // A window's previews get the last fit, and so does the whole picture if only its colours have changed.
+        let shown = self.shown.as_ref().filter(|shown| {
+            setup.is_fitting
+                && job.purpose == Purpose::Screen
+                && shown.job.subject.colouring.method == fractal.colouring.method
+        });
+        job.subject.colouring.fit = job.subject.colouring.fit.or(shown.map(|shown| shown.fit));
+        let is_fitted = !setup.is_fitting || shown.is_some_and(|shown| shown.job.has_same_centres(&job));
         match self.drawing.take().filter(|earlier| earlier.job.purpose == Purpose::Screen) {
-            Some(mut earlier) if earlier.job.has_same_centres(&job) && !instruments.counts() => {
+            Some(mut earlier)
+                if earlier.job.has_same_centres(&job)
+                    && is_fitted
+                    && !earlier.setup.is_fitting
+                    && !instruments.counts() =>
+            {
                 earlier.run.iter_mut().try_for_each(|run| run.recolour(&job, tools))?;
                 self.drawing = Some(Drawing { job, ..earlier });
                 return Ok(());
@@ -88,7 +106,7 @@ impl FractalPipeline {
         if job.purpose != Purpose::Numbers {
             tools.canvas.resize(job.region.size)?;
         }
-        self.drawing = Some(Drawing { setup: Setup::new(&job, &tools.gpu)?, job, run: None, is_shown: false });
+        self.drawing = Some(Drawing { setup, job, run: None, is_shown: false });
         Ok(())
     }
 
@@ -123,8 +141,8 @@ impl FractalPipeline {
 
     fn start_run(&mut self, Drawing { job, setup, .. }: &mut Drawing, patience: Duration) -> Result<Option<Run>> {
         let Some(kernel) = setup.kernel(job, &self.tools.gpu, &mut self.references, patience)? else { return Ok(None) };
-        let mut run = Run::start(job, kernel, setup.is_searching || job.purpose == Purpose::Screen, &mut self.tools)?;
-        if !setup.is_searching {
+        let mut run = Run::start(job, kernel, setup.awaits_probe() || job.purpose == Purpose::Screen, &mut self.tools)?;
+        if !setup.awaits_probe() {
             run.extend(job, &mut self.tools)?;
         }
         self.pacer.restart();
@@ -136,7 +154,7 @@ impl FractalPipeline {
         let allowance = self.pacer.slice(tempo, run.kernel.slowest_rate).max(FEWEST_SAMPLES) as u32;
         let in_flight = self.feed.notes().map(|report| u64::from(report.allowance)).sum();
         run.record_slice(&drawing.job, &mut self.tools, costs, allowance, in_flight)?;
-        let probe = drawing.setup.is_searching.then(|| run.fetch_probe(&self.tools.gpu)).transpose()?;
+        let probe = drawing.setup.awaits_probe().then(|| run.fetch_probe(&self.tools.gpu)).transpose()?;
         self.feed.submit(Report { allowance, state: self.tools.sweeper.report()?, probe })
     }
 
@@ -148,13 +166,28 @@ impl FractalPipeline {
         time.inspect(|&time| self.pacer.record(report.allowance.into(), run.state.spent.into(), time));
         if let Some(probe) = report.probe.filter(|_| run.stage().is_none()) {
             self.feed.disown();
-            drawing.setup.judge(probe.wait()?);
-            match drawing.setup.is_searching {
-                true => drawing.run = None,
-                false => run.extend(&drawing.job, &mut self.tools)?,
+            let (Drawing { job, setup, .. }, records) = (&mut *drawing, probe.wait()?);
+            if setup.is_searching {
+                setup.judge(records);
+            }
+            if !setup.is_searching && std::mem::take(&mut setup.is_fitting) {
+                self.fit_palette(job, records);
+            }
+            match (drawing.setup.is_searching, &mut drawing.run) {
+                (false, Some(run)) => run.extend(&drawing.job, &mut self.tools)?,
+                _ => drawing.run = None,
             }
         }
         Ok(())
+    }
+
+    fn fit_palette(&mut self, job: &mut Job, records: &[UVec4]) {
+        let mut fit = fitting::measured(job, records);
+        if job.purpose == Purpose::Screen {
+            fit = self.shown.as_ref().map_or(fit, |shown| shown.followed_by(job, fit));
+            self.shown = Some(Shown { job: job.clone(), fit });
+        }
+        job.subject.colouring.fit = Some(fit);
     }
 
     fn status(&self, Drawing { job, setup, run, .. }: &Drawing) -> Status {
@@ -177,14 +210,15 @@ impl FractalPipeline {
     }
 
     pub fn fill_in(&self, fractal: &mut FractalScene) {
-        if let Some(Drawing { setup, .. }) = self.drawing.as_ref().filter(|drawing| !drawing.setup.is_searching) {
-            fractal.iterations = Some(setup.limit);
+        if let Some(Drawing { job, setup, .. }) = self.drawing.as_ref().filter(|drawing| !drawing.setup.awaits_probe())
+        {
+            (fractal.iterations, fractal.colouring.fit) = (Some(setup.limit), job.subject.colouring.fit);
         }
     }
 
     /// Drops all that one frame could hand to the next.
     pub fn forget(&mut self) {
-        (self.drawing, self.references) = Default::default();
+        (self.drawing, self.references, self.shown) = Default::default();
     }
 
     /// Of the frame so far, if it is being counted.

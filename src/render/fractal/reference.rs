@@ -3,16 +3,15 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::need::{Need, Summary};
+use super::need::{Layout, Need, Summary};
 use super::table::ReferenceTable;
 use crate::error::Result;
-use crate::fractal::Table;
 use crate::gpu::Gpu;
 use crate::progress::Task;
 
 struct Worker {
     need: Need,
-    task: Task<(Table, Summary)>,
+    task: Task<(Layout, Summary)>,
 }
 
 #[derive(Default)]

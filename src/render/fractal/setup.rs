@@ -1,4 +1,5 @@
-//! What must be settled before a frame's own pixels can start: its arithmetic, its reference orbit and its limit.
+//! What must be settled before a frame's own pixels can start: its arithmetic, its reference orbit, its limit
+//! and its palette's fit.
 
 use std::time::Duration;
 
@@ -19,19 +20,28 @@ pub struct Setup {
     pub limit: u32,
     /// Whether the automatic limit may still rise.
     pub is_searching: bool,
+    /// Whether the palette has yet to be fitted.
+    pub is_fitting: bool,
     search: Search,
     is_cut_short: bool,
 }
 
 impl Setup {
     pub fn new(job: &Job, gpu: &Gpu) -> Result<Self> {
-        let method = Method::choose(&job.subject, job.pixel(), gpu)?;
+        let method = Method::choose(&job.subject, job.narrowest_pixel(), gpu)?;
         let limit = job.subject.iterations.unwrap_or_else(|| match method {
-            Method::Geometric => Lattice::level_for(job.subject.formula.family, job.pixel()),
+            Method::Geometric(figure) => Lattice::level_for(figure, job.pixel()),
             _ => FIRST_LIMIT,
         });
-        let is_searching = job.subject.iterations.is_none() && method != Method::Geometric;
-        Ok(Self { method, limit, is_searching, search: Search::default(), is_cut_short: false })
+        let is_searching = job.subject.iterations.is_none() && !job.subject.formula.is_geometric();
+        Ok(Self {
+            method,
+            limit,
+            is_searching,
+            is_fitting: job.needs_fit(),
+            search: Search::default(),
+            is_cut_short: false,
+        })
     }
 
     /// What it asks of a reference, if it has one.
@@ -52,8 +62,8 @@ impl Setup {
         let Some(need) = self.need(job, gpu) else {
             references.cancel();
             return Ok(Some(match self.method {
-                Method::Direct(real) => Kernel::direct(job, real, self.limit, tuning),
-                _ => Kernel::geometric(job, self.limit, tuning),
+                Method::Geometric(figure) => Kernel::geometric(job, figure, self.limit, tuning),
+                Method::Direct(real) | Method::Perturbed(real) => Kernel::direct(job, real, self.limit, tuning),
             }));
         };
         let Some(table) = references.get(gpu, &need, patience)? else { return Ok(None) };
@@ -65,6 +75,11 @@ impl Setup {
             }
         }
         Ok(Some(Kernel::perturbed(job, &table, self.limit, tuning)))
+    }
+
+    /// Whether the host must see the probe before the picture can start.
+    pub fn awaits_probe(&self) -> bool {
+        self.is_searching || self.is_fitting
     }
 
     /// Raises the limit if the probe calls for that, and else ends the search.
@@ -84,6 +99,6 @@ impl Setup {
                 self.limit
             )
         };
-        self.method.warning(job.pixel()).or(self.is_cut_short.then(cut_short))
+        self.method.warning(&job.subject.view).or(self.is_cut_short.then(cut_short))
     }
 }

@@ -16,7 +16,7 @@ const MOST_RECORDS: u64 = 1 << 21;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// A coarse grid, of which the automatic limit is judged. It is also a window's first preview.
+    /// A coarse grid, of which the automatic limit and the palette's fit are judged. It is also a window's first preview.
     Probe,
     Preview,
     /// One sample in each pixel.

@@ -5,7 +5,7 @@ use glam::{UVec2, UVec3};
 use super::kernel::Kernel;
 use super::stage::Stage;
 use crate::error::Result;
-use crate::gpu::shaders::{FractalPlan, Plan, Ring, State};
+use crate::gpu::shaders::{FractalPlan, Plan, State};
 use crate::gpu::shared_constants::{PLAN_COLLECT, PLAN_ISSUE, PLAN_PEEK, PLAN_REPAINT};
 use crate::gpu::{Block, Buffer, Download, Gpu, Groups};
 
@@ -59,7 +59,7 @@ impl Sweeper {
             most_samples,
             ..plan(PLAN_ISSUE, index, stage)
         })?;
-        let ring = (&self.ring, &Ring { mask: 2 * most_samples - 1 });
+        let ring = (&self.ring, 2 * most_samples - 1);
         kernel.dispatch(&self.gpu, stage, &self.state, ring, costs)
     }
 

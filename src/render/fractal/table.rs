@@ -3,11 +3,12 @@
 use glam::{DVec2, UVec2, UVec4};
 
 use super::job::Job;
-use super::need::{Need, Summary};
+use super::need::{Layout, Need, Summary};
 use crate::error::Result;
 use crate::fractal::{BEND_EXPONENT, Ending, Jump, Table, Wide, power_of_two};
-use crate::gpu::shaders::Reference;
+use crate::gpu::shaders::{Depth, Orbits, Reference};
 use crate::gpu::{Format, Gpu, Image, Shape};
+use crate::scene::FractalScene;
 
 /// Of the table's image, unless that would make it too high.
 const USUAL_WIDTH: u32 = 4096;
@@ -20,12 +21,21 @@ pub struct ReferenceTable {
     pub image: Image,
     pub summary: Summary,
     /// Without its texels.
-    layout: Table,
+    layout: Layout,
+}
+
+/// Those of one kernel or the other.
+pub enum Parameters {
+    Quadratic(Reference),
+    Hybrid(Orbits),
 }
 
 impl ReferenceTable {
-    pub fn upload(gpu: &Gpu, need: Need, (mut layout, summary): (Table, Summary)) -> Result<Self> {
-        let texels = std::mem::take(&mut layout.texels);
+    pub fn upload(gpu: &Gpu, need: Need, (mut layout, summary): (Layout, Summary)) -> Result<Self> {
+        let texels = std::mem::take(match &mut layout {
+            Layout::Quadratic(table) => &mut table.texels,
+            Layout::Hybrid(table) => &mut table.texels,
+        });
         let width = (texels.len() as u32).div_ceil(gpu.abilities().max_image_2d).next_power_of_two().max(USUAL_WIDTH);
         let size = UVec2::new(width, (texels.len() as u32).div_ceil(width));
         let image = gpu.image("reference table", Shape::Plane(size), Format::Rgba32Uint)?;
@@ -46,9 +56,46 @@ impl ReferenceTable {
             })
     }
 
-    pub fn parameters(&self, job: &Job, limit: u32) -> Reference {
-        let (scene, pixel, real, layout) = (&job.subject, job.pixel(), self.need.real, &self.layout);
+    pub fn depth(&self, job: &Job, limit: u32) -> Depth {
+        let (scene, pixel, real) = (&job.subject, job.pixel(), self.need.real);
         let (axes, centre) = (scene.view.axes() * pixel.mantissa, &scene.view.centre - &self.need.centre);
+        let program = scene.formula.program();
+        Depth {
+            centre: real.pack(centre.mantissa * power_of_two(centre.exponent - pixel.exponent)),
+            right: real.pack(axes.x_axis),
+            down: real.pack(axes.y_axis),
+            constant: real.pack(scene.julia.as_ref().unwrap_or(&self.need.centre).to_f64()),
+            pixel_mantissa: pixel.mantissa as f32,
+            pixel_exponent: pixel.exponent,
+            limit,
+            interior_exponent: match &scene.julia {
+                None if program.lines.len() == 1 => -12,
+                Some(_) if self.summary.endings[1..].iter().all(|(ending, _)| *ending == Ending::Escaped) => {
+                    i32::MIN / 2
+                }
+                // A pixel outside a Julia set or a hybrid contracts too, if it passes zero, but by little more than a
+                // power of its size.
+                _ => (program.highest_degree() as i32 - 1) * (2 * job.narrowest_pixel().exponent - 48),
+            },
+        }
+    }
+
+    pub fn parameters(&self, job: &Job) -> Parameters {
+        let FractalScene { view, bailout, .. } = &job.subject;
+        match &self.layout {
+            Layout::Quadratic(layout) => Parameters::Quadratic(self.quadratic_parameters(job, layout)),
+            Layout::Hybrid(layout) => Parameters::Hybrid(Orbits {
+                zero_orbit: layout.zero_orbit.into(),
+                first_end: layout.first_end,
+                first_link: layout.first_link,
+                caution: (2.0 * view.anisotropy().log2()) as i32,
+                safe_norm: 0.997 * bailout.inner_radius().min(2.0).powi(2) as f32,
+            }),
+        }
+    }
+
+    fn quadratic_parameters(&self, job: &Job, layout: &Table) -> Reference {
+        let (scene, pixel) = (&job.subject, job.pixel());
         let last_orbit = layout.spans.len() - 1;
         // Higher stages would be refused by all but the few samples at the reference itself.
         let is_valid = |jump: &Option<Jump>| {
@@ -58,27 +105,13 @@ impl ReferenceTable {
         };
         let opening = layout.openings.iter().rfind(|opening| is_valid(&opening.1)).unwrap_or(&layout.openings[0]);
         Reference {
-            centre: real.pack(centre.mantissa * power_of_two(centre.exponent - pixel.exponent)),
-            right: real.pack(axes.x_axis),
-            down: real.pack(axes.y_axis),
-            constant: real.pack(scene.julia.as_ref().unwrap_or(&self.need.centre).to_f64()),
-            pixel_mantissa: pixel.mantissa as f32,
-            pixel_exponent: pixel.exponent,
-            escape_radius: scene.escape_radius as f32,
-            limit,
-            interior_exponent: match &scene.julia {
-                None => -12,
-                // A Julia pixel outside the set contracts too, if it passes zero, but by little more than its size.
-                Some(_) if self.summary.endings[last_orbit].0 != Ending::Escaped => 2 * pixel.exponent - 48,
-                Some(_) => i32::MIN / 2,
-            },
             first_jump: opening.0,
             top_jump: layout.top_jump,
             zero_point: layout.spans[last_orbit][0],
             first_orbit_end: layout.spans[0][1],
             last_orbit_end: layout.spans[last_orbit][1],
             first_link: layout.first_link,
-            ..self.whole_periods(job).unwrap_or(Reference {
+            ..self.whole_periods(job, layout).unwrap_or(Reference {
                 period: 1,
                 period_radius_squared: -1.0,
                 ..Reference::default()
@@ -89,9 +122,8 @@ impl ReferenceTable {
     /// The parameters for whole periods, if the orbit is one period of a minibrot that is large enough to see.
     ///
     /// One jump then takes z to a z^2 + b offset + Z, where Z is the orbit's last point, and u is a z.
-    fn whole_periods(&self, job: &Job) -> Option<Reference> {
-        let (&[(Ending::Closed(_), period)], &(_, Some(jump))) =
-            (&self.summary.endings[..], self.layout.openings.last()?)
+    fn whole_periods(&self, job: &Job, layout: &Table) -> Option<Reference> {
+        let (&[(Ending::Closed(_), period)], &(_, Some(jump))) = (&self.summary.endings[..], layout.openings.last()?)
         else {
             return None;
         };

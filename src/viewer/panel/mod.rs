@@ -148,6 +148,10 @@ impl Interface {
             None if status.finished => "finished".into(),
             None => format!("{} {:.0}%", status.stage, 100.0 * status.fraction),
         }];
+        if let Some(search) = &session.search {
+            ui.request_repaint_after(Duration::from_millis(50));
+            parts.push(format!("{} {:.0}%", search.goal, 100.0 * search.fraction()));
+        }
         match stage.scene.as_ref().map(|scene| &scene.subject) {
             Some(Subject::Fractal(fractal)) => {
                 parts.extend([format!("zoom {:.2}", fractal.view.zoom), status.method.into()]);
@@ -223,7 +227,7 @@ impl Interface {
             });
         });
         let fault = match &mut scene.subject {
-            Subject::Fractal(scene) => fractal::show(ui, scene, session),
+            Subject::Fractal(scene) => fractal::show(ui, scene, session, stage),
             Subject::Volume(scene) => {
                 volume::show(ui, scene);
                 None

@@ -3,45 +3,9 @@
 use glam::uvec2;
 
 use super::*;
-use crate::fractal::Family;
-use crate::scene::Precision;
 
-const SIZE: UVec2 = uvec2(90, 50);
 /// Near the middle of a spiral in the seahorse valley.
 const SPIRAL: &str = "-0.743643887037158704752191506114774,0.131825904205311970493132056385139";
-
-/// Software's kernels in both precisions, and hardware's on a device without doubles.
-struct Devices(Vec<(Renderer, Precision)>);
-
-impl Devices {
-    fn all() -> Self {
-        Self(vec![
-            (renderer(""), Precision::Auto),
-            (renderer(""), Precision::F32),
-            (renderer("discrete,no-f64"), Precision::Auto),
-        ])
-    }
-
-    #[track_caller]
-    fn agree_with_the_oracle(&mut self, fractal: &FractalScene, tries: usize) {
-        let truth = oracle::stable_counts(fractal, SIZE, tries);
-        assert!(truth.len() >= tries / 5, "only {} stable pixels at zoom {}", truth.len(), fractal.view.zoom);
-        for (device, (renderer, precision)) in self.0.iter_mut().enumerate() {
-            let counts = counts(renderer, &FractalScene { precision: *precision, ..fractal.clone() }, SIZE);
-            let wrong: Vec<_> = truth
-                .iter()
-                .map(|&(index, count)| (counts[index], count))
-                .filter(|(got, count)| got != count)
-                .collect();
-            assert!(
-                wrong.len() * 50 <= truth.len(),
-                "device {device}, zoom {}: (got, right) {wrong:?} of {}",
-                fractal.view.zoom,
-                truth.len()
-            );
-        }
-    }
-}
 
 #[test]
 fn both_sides_of_every_hand_over_are_right() {
@@ -79,23 +43,6 @@ fn julia_sets_are_right_at_any_depth() {
 }
 
 #[test]
-fn every_formula_is_right() {
-    let mut devices = Devices::all();
-    devices.0.remove(1);
-    for (family, power) in [
-        (Family::BurningShip, 2),
-        (Family::Tricorn, 2),
-        (Family::Mandelbrot, 3),
-        (Family::BurningShip, 5),
-        (Family::Mandelbrot, 8),
-    ] {
-        let formula = Formula { family, power };
-        devices.agree_with_the_oracle(&FractalScene { formula, ..mandelbrot("-0.2,0.1", "1.5", 200) }, 150);
-        devices.agree_with_the_oracle(&FractalScene { formula, ..julia("0.4,-0.6", "0,0", "1.5", 200) }, 150);
-    }
-}
-
-#[test]
 fn counts_go_past_the_software_drivers_loop_limit() {
     // Just right of the cusp, an orbit takes pi / sqrt(distance) steps to squeeze through.
     let mut devices = Devices::all();
@@ -115,8 +62,8 @@ fn the_tuned_kernel_matches_the_plain_one() {
     for (limit, radius, precision) in
         [(5, 2.0, Precision::F32), (203, 256.0, Precision::F32), (9001, 1e9, Precision::F64)]
     {
-        let fractal =
-            FractalScene { escape_radius: radius, precision, shortcuts: false, ..mandelbrot("-0.6,0.3", "2", limit) };
+        let bailout = Bailout { radius, ..Bailout::default() };
+        let fractal = FractalScene { bailout, precision, shortcuts: false, ..mandelbrot("-0.6,0.3", "2", limit) };
         let scene = scene(&fractal, SIZE, 1);
         let frame = Frame { scene: &scene, region: Region::whole(&scene), purpose: Purpose::Numbers };
         let [tuned, plain] = [false, true].map(|plain| {

@@ -1,9 +1,11 @@
 //! Escape counts by direct iteration in big numbers, sharing nothing with the renderer but the scene.
 
+use std::f64::consts::TAU;
+
 use dashu_int::IBig;
 use glam::{DVec2, UVec2, dvec2};
 
-use crate::fractal::{Decimal, Family};
+use crate::fractal::{Decimal, Map};
 use crate::scene::FractalScene;
 
 fn fixed(number: &Decimal, bits: usize) -> IBig {
@@ -15,37 +17,87 @@ fn fixed(number: &Decimal, bits: usize) -> IBig {
 /// The point at `position`, by the formula in the manual.
 pub fn point(scene: &FractalScene, size: UVec2, position: DVec2, bits: usize) -> (IBig, IBig) {
     let view = &scene.view;
-    let offset = (position - size.as_dvec2() / 2.0) * dvec2(1.0, if view.mirrored { 1.0 } else { -1.0 });
-    let offset = DVec2::from_angle(view.rotation.to_radians()).rotate(offset) * 4.0 / f64::from(size.y);
+    let (width, height) = size.as_dvec2().into();
+    let turned = |degrees: f64, vector| DVec2::from_angle(degrees.to_radians()).rotate(vector);
+    let circle =
+        |row: f64| DVec2::from_angle(TAU * position.x / width) * width.hypot(height) / 2.0 * (-row / height).exp2();
+    let offset = match view.map {
+        Map::Flat => dvec2(position.x - width / 2.0, height / 2.0 - position.y),
+        Map::Exponential => circle(height - position.y),
+        Map::ExponentialFlipped => circle(position.y),
+    };
+    let offset = turned(-view.stretch_angle, offset * dvec2(1.0, if view.mirrored { -1.0 } else { 1.0 }));
+    let offset =
+        turned(view.rotation + view.stretch_angle, offset * dvec2(view.stretch, 1.0 / view.stretch)) * 4.0 / height;
     let zoom = fixed(&view.zoom.to_string().parse().unwrap(), bits);
     let part = |centre, offset: f64| fixed(centre, bits) + (fixed(&offset.into(), bits) << bits) / &zoom;
     (part(&view.centre.re, offset.x), part(&view.centre.im, offset.y))
 }
 
-pub fn escape_count(scene: &FractalScene, size: UVec2, position: DVec2) -> u32 {
-    let bits = (scene.view.zoom.log10() * if scene.julia.is_some() { 6.7 } else { 3.4 }) as usize + 120;
+type Big = (IBig, IBig);
+
+/// A formula's lines as words, and the first that is repeated.
+fn lines(scene: &FractalScene) -> (Vec<Vec<String>>, usize) {
+    let text = format!("{:#}", scene.formula.family).replace("pow ", &format!("pow{{{}}} ", scene.formula.power));
+    let once = text.split_once('|').map_or(0, |(once, _)| once.split(';').count());
+    (text.split([';', '|']).map(|line| line.split_whitespace().map(str::to_owned).collect()).collect(), once)
+}
+
+fn run_line(words: &[String], mut z: Big, c: &Big, bits: usize) -> Big {
+    let times = |(x, y): &Big, (u, v): &Big| ((x * u - y * v) >> bits, (x * v + y * u) >> bits);
+    let exactly = |value: f64| IBig::from((value * 2_f64.powi(110)) as i128) << (bits - 110);
+    let mut stored = z.clone();
+    for word in words {
+        let (name, argument) = word.trim_end_matches('}').split_once('{').unwrap_or((word, ""));
+        match name {
+            "sqr" => z = times(&z, &z),
+            "store" => stored = z.clone(),
+            "mul" => z = times(&z, &stored),
+            "absx" => z.0 = z.0.signum() * z.0,
+            "absy" => z.1 = z.1.signum() * z.1,
+            "negx" => z.0 = -z.0,
+            "negy" => z.1 = -z.1,
+            "add" => z = (z.0 + &c.0, z.1 + &c.1),
+            "pow" => {
+                stored = z.clone();
+                (1..argument.parse().unwrap()).for_each(|_: u32| z = times(&z, &stored));
+            }
+            "rot" => {
+                let angle = f64::from(argument.parse::<f32>().unwrap() * std::f32::consts::PI / 180.0);
+                z = times(&z, &(exactly((angle.cos() as f32).into()), exactly((angle.sin() as f32).into())));
+            }
+            _ => {
+                let (re, im) = argument.split_once(',').unwrap();
+                z = times(&z, &(exactly(re.parse().unwrap()), exactly(im.parse().unwrap())));
+            }
+        }
+    }
+    z
+}
+
+/// The count, or 0; and the logarithm of the last |z|.
+pub fn escape(scene: &FractalScene, size: UVec2, position: DVec2) -> (u32, f64) {
+    let degree = if scene.julia.is_some() { scene.formula.program().highest_degree() } else { 1 };
+    let bits = (scene.view.zoom.log10().max(0.0) * 3.4 * f64::from(degree)) as usize + 140;
     let point = point(scene, size, position, bits);
-    let ((mut x, mut y), c) = match &scene.julia {
+    let (mut z, c) = match &scene.julia {
         Some(constant) => (point, (fixed(&constant.re, bits), fixed(&constant.im, bits))),
         None => ((IBig::ZERO, IBig::ZERO), point),
     };
-    let radius_squared = IBig::from(scene.escape_radius.powi(2) as u64) << 80;
-    for count in 1..=scene.iterations.unwrap() {
-        match scene.formula.family {
-            Family::BurningShip => (x, y) = (x.signum() * x, y.signum() * y),
-            Family::Tricorn => y = -y,
-            _ => {}
-        }
-        let (mut re, mut im) = (x.clone(), y.clone());
-        for _ in 1..scene.formula.power {
-            (re, im) = ((&re * &x - &im * &y) >> bits, (&re * &y + &im * &x) >> bits);
-        }
-        (x, y) = (re + &c.0, im + &c.1);
-        if (&x >> (bits - 40)).pow(2) + (&y >> (bits - 40)).pow(2) > radius_squared {
-            return count;
+    let ((lines, once), bailout) = (lines(scene), scene.bailout);
+    for (words, count) in lines[..once].iter().chain(lines[once..].iter().cycle()).zip(1..=scene.iterations.unwrap()) {
+        z = run_line(words, z, &c, bits);
+        let parts = DVec2::from([&z.0, &z.1].map(|part| (part >> (bits - 50)).to_f64().value().abs())) / 2_f64.powi(50);
+        let size = match bailout.norm {
+            2.0 => (parts * parts).dot(bailout.weights).sqrt(),
+            f64::INFINITY => (parts * bailout.weights).max_element(),
+            norm => parts.powf(norm).dot(bailout.weights).powf(1.0 / norm),
+        };
+        if size > bailout.radius {
+            return (count, parts.x.hypot(parts.y).ln());
         }
     }
-    0
+    (0, 0.0)
 }
 
 /// Index and count of some random pixels: those of `tries` whose count survives a shift of a hundredth of a pixel.
@@ -54,7 +106,7 @@ pub fn stable_counts(scene: &FractalScene, size: UVec2, tries: usize) -> Vec<(us
     let pixels = std::iter::repeat_with(|| UVec2::new(random.u32(..size.x), random.u32(..size.y))).take(tries);
     pixels
         .filter_map(|pixel| {
-            let count_at = |shift: DVec2| escape_count(scene, size, pixel.as_dvec2() + 0.5 + shift);
+            let count_at = |shift: DVec2| escape(scene, size, pixel.as_dvec2() + 0.5 + shift).0;
             let count = count_at(DVec2::ZERO);
             let stable = count_at(dvec2(0.01, 0.003)) == count && count_at(dvec2(-0.007, 0.008)) == count;
             stable.then_some(((pixel.y * size.x + pixel.x) as usize, count))

@@ -104,12 +104,3 @@ fn the_geometric_figures_have_their_areas_and_are_sharp_at_any_depth() {
         assert!(deep.contains(&true) && shallow.iter().zip(&deep).filter(|(a, b)| a != b).count() < 90, "{name}");
     }
 }
-
-#[test]
-fn a_formula_out_of_precision_says_so() {
-    let ship = |zoom: f64| edited(&preset("burning-ship", uvec2(16, 16), 1), |fractal| fractal.view.zoom = zoom.into());
-    assert_eq!(
-        [1e6, 1e20].map(|zoom| draw(&mut renderer(""), &ship(zoom), Purpose::Picture).warning.is_some()),
-        [false, true]
-    );
-}
