@@ -54,6 +54,12 @@ uint read_word(uint first_texel, uint index) {
     return (index & 1) == 0 ? pair.x : pair.y;
 }
 
+// For a jump whose difference may have an exponent of `reach`.
+Wide unpacked_bend(int word, int reach) {
+    const int BEND_UNIT = -11;
+    return Wide(vec2(word << 16 >> 16, word >> 16) * (1.0 / 32767.0), BEND_UNIT - reach);
+}
+
 // In units of 2^pixel_exponent.
 complex offset_at(vec2 position) {
     position = flattened(position);

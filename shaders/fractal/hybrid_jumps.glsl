@@ -54,16 +54,17 @@ uint take_jumps(uint most) {
 
         Jump jump = find_jump(place, difference.exponent, JULIA ? ZERO_EXPONENT : offset.exponent);
         if (jump.steps > 0) {
-            difference = Exact(jump.a * difference.mantissa, jump.exponents.x + difference.exponent);
+            vec2 second_order = times(vec2(difference.mantissa), aligned(times(jump.bend, rounded(difference)), 0));
+            difference = Exact(jump.a * (difference.mantissa + second_order), jump.exponents.x + difference.exponent);
             derivative = WideMatrix(mat2(jump.a) * derivative.mantissa, jump.exponents.x + derivative.exponent);
             if (!JULIA) difference = plus(difference, Exact(jump.b * offset.mantissa, jump.exponents.y + offset.exponent));
             if (!JULIA) derivative = plus(derivative, WideMatrix(mat2(jump.b) * pixel_axes, jump.exponents.y + pixel_exponent));
             difference = normalised(difference);
             contraction = grown(Size(contraction.mantissa, contraction.exponent + 2 * jump.exponents.x), jump.gain);
         }
-        line = LINES > 1 && jump.steps > 0 ? jump.next_line : line_after(line);
         place += max(jump.steps, 1);
         count += max(jump.steps, 1);
+        line = LINES > 1 ? line_at(count) : 1;
         bool is_plain = jump.steps == 0 && difference.exponent >= PLAIN_EXPONENT && difference.exponent < 2;
         phase = count > limit ? FATE_AT_LIMIT : contraction.exponent < inside_exponent(count) ? FATE_INSIDE : is_plain ? PLAIN_STEPS : JUMPS;
     } while (++taken < most && phase == JUMPS);

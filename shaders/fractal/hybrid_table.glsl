@@ -55,13 +55,13 @@ complex in_units(WidePair pair, ivec2 exponents) {
     return pair.mantissas * complex(scale_by(shifts.x), scale_by(shifts.y));
 }
 
-// After its exact step, a jump takes a difference d to a * d + b * offset.
+// After its exact step, a jump takes a difference d to a * (d * (1 + bend * d)) + b * offset.
 struct Jump {
     uint steps;  // zero if there is none
     matrix a;
     matrix b;
     ivec2 exponents;
-    uint next_line;
+    Wide bend;
     float gain;
 };
 
@@ -85,5 +85,5 @@ Jump find_jump(uint place, int difference_exponent, int offset_exponent) {
     } while (!valid && texel != 0);
     uvec4 words = read_table(texel + 1);
     matrix a = read_matrix(texel + 2), b = read_matrix(texel + 2 + TEXELS_PER_PAIR);
-    return Jump(valid ? head.w : 0, a, b, ivec2(words.xy), words.z, uintBitsToFloat(words.w));
+    return Jump(valid ? head.w : 0, a, b, ivec2(words.xy), unpacked_bend(int(words.z), int(head.x)), uintBitsToFloat(words.w));
 }

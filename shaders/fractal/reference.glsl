@@ -24,7 +24,6 @@ const uint TEXELS_PER_JUMP = 6, TEXELS_PER_PAIR = 2;
 #else
 const uint TEXELS_PER_JUMP = 4, TEXELS_PER_PAIR = 1;
 #endif
-const int BEND_UNIT = -11;
 
 // Software drivers gather a uniform lane by lane inside a loop or a branch, so these are read once, here.
 uint top_jump = reference.top_jump, first_link = reference.first_link;
@@ -88,6 +87,6 @@ Jump descend(inout uint jump, int difference_exponent, int offset_exponent) {
     ivec4 words = valid ? ivec4(read_table(jump + 2)) : ivec4(0, 0, 1, 0);
     complex a, b;
     read_pair(jump + TEXELS_PER_JUMP - TEXELS_PER_PAIR, a, b);
-    Wide bend = Wide(vec2(words.w << 16 >> 16, words.w >> 16) * (1.0 / 32767.0), valid ? BEND_UNIT - reach : 0);
+    Wide bend = unpacked_bend(words.w, valid ? reach : 0);
     return Jump(Exact(valid ? a : complex(1, 0), words.x), Exact(valid ? b : complex(1, 0), words.y), bend, words.z);
 }

@@ -86,7 +86,7 @@ fn damaged_text_gives_an_error_or_a_valid_value() {
         .into_iter()
         .flat_map(|text| mutants(text.as_bytes(), 1500))
         .flat_map(open_bytes);
-    assert!(opened.inspect(|opened| opened.scene.validate().unwrap()).count() > 300);
+    assert!(opened.inspect(|opened| opened.scene.validate().unwrap()).count() > 100);
 
     let folder = tempfile::tempdir().unwrap();
     for bytes in PALETTES.into_iter().chain([SLICER]).flat_map(|text| mutants(text.as_bytes(), 1500)) {

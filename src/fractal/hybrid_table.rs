@@ -11,15 +11,15 @@
 //! | Texel | Words |
 //! |---|---|
 //! | 0 | The largest exponents of a difference and of an offset that may take it; the next to try, or zero; its steps |
-//! | 1 | The exponents of a and b; the bit of the line that follows; the square of the most that a's mantissa stretches |
+//! | 1 | The exponents of a and b; its bend, as in `table.rs`; the square of the most that a's mantissa stretches |
 //! | 2 on | The mantissas of a and of b, by columns |
 
 use glam::{DVec2, UVec2, UVec4};
 
-use super::linear_jump::{self, LinearJump};
+use super::hybrid_jump::{self, HybridJump};
 use super::orbit::Orbit;
 use super::program::Program;
-use super::table::Real;
+use super::table::{Real, packed_bend};
 use super::wide::{Signed, Wide, power_of_two};
 
 pub struct HybridTable {
@@ -59,12 +59,12 @@ impl HybridTable {
                 [&point[..2]].into_iter().chain(point[2 + leading..].chunks(2)).for_each(|pair| table.add_pair(pair));
             }
         }
+        let uses_bend = program.keeps_angles();
         table.first_link = table.texels.len() as u32;
         table.texels.resize((table.first_link + points.div_ceil(4)) as usize, UVec4::ZERO);
         for ((line, orbit), first_point) in orbits.iter().zip(first_points) {
-            for jump in linear_jump::stages(program, *line, orbit).iter().flatten() {
-                let next_line = program.line_at(*line, jump.first_step + jump.steps);
-                table.add_jump(first_point + jump.first_step, jump, next_line);
+            for jump in hybrid_jump::stages(program, *line, orbit).iter().flatten() {
+                table.add_jump(first_point + jump.first_step, jump, uses_bend);
             }
         }
         table
@@ -87,19 +87,20 @@ impl HybridTable {
     }
 
     /// Above those that already start at this point, unless it adds nothing to them.
-    fn add_jump(&mut self, point: u32, jump: &LinearJump, next_line: usize) {
+    fn add_jump(&mut self, point: u32, jump: &HybridJump, uses_bend: bool) {
         let (link, word) = ((self.first_link + point / 4) as usize, point as usize % 4);
-        let (below, [difference_reach, offset_reach]) = (self.texels[link][word], jump.reaches());
+        let (below, [difference_reach, offset_reach]) = (self.texels[link][word], jump.reaches(uses_bend));
         // Such a jump has a point on a fold, and nothing can take it.
         let is_useless = difference_reach < Wide::ZERO.exponent / 2;
         if is_useless || jump.steps == if below == 0 { 1 } else { self.texels[below as usize].w } {
             return;
         }
         self.texels[link][word] = self.texels.len() as u32;
+        let bend = if uses_bend { packed_bend(jump.bend, difference_reach) } else { 0 };
         let most = jump.a.most();
         let gain = (most.mantissa * power_of_two(most.exponent - jump.a.exponent)).powi(2) as f32;
         self.texels.push(UVec4::new(difference_reach as u32, offset_reach as u32, below, jump.steps));
-        self.texels.push(UVec4::new(jump.a.exponent as u32, jump.b.exponent as u32, 1 << next_line, gain.to_bits()));
+        self.texels.push(UVec4::new(jump.a.exponent as u32, jump.b.exponent as u32, bend, gain.to_bits()));
         for matrix in [jump.a.mantissa, jump.b.mantissa] {
             match self.real {
                 Real::F32 => self.texels.push(bytemuck::cast(matrix.as_mat2().to_cols_array())),

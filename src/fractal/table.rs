@@ -11,7 +11,7 @@
 //! |---|---|
 //! | 0 | The point's mantissa and exponent; the jump to rebase onto, marked if this one closes its stage |
 //! | 1 | The largest exponents of a difference and of an offset that may take it; what to try if not; the point's texel |
-//! | 2 | The exponents of a and b; its steps; its bend at that largest exponent, in two signed 16-bit fractions |
+//! | 2 | The exponents of a and b; its steps; its bend |
 //! | 3 | With floats, the mantissas of a and b |
 //! | 3 to 5 | With doubles, those of the point, of a and of b |
 
@@ -51,6 +51,12 @@ impl Real {
     fn texels_per_jump(self) -> u32 {
         if self == Self::F32 { 4 } else { 6 }
     }
+}
+
+/// What a bend makes of a difference with the largest exponent, in two signed 16-bit fractions.
+pub fn packed_bend(bend: WideComplex, reach: i32) -> u32 {
+    let fractions = bend.mantissa * power_of_two(bend.exponent + reach - BEND_UNIT);
+    bytemuck::cast((fractions * f64::from(i16::MAX)).round().as_i16vec2())
 }
 
 pub struct Table {
@@ -122,11 +128,9 @@ impl Table {
         self.texels.push(UVec4::new(z_parts.x, z_parts.y, point.exponent as u32, rebase_onto));
         self.texels.extend(jump.map_or([UVec4::W * place; 2], |jump| {
             let reach = jump.difference_reach();
-            let bend = jump.bend.mantissa * power_of_two(jump.bend.exponent + reach - BEND_UNIT);
-            let bend = bytemuck::cast((bend * f64::from(i16::MAX)).round().as_i16vec2());
             [
                 UVec4::new(reach as u32, jump.offset_reach() as u32, down, place),
-                UVec4::new(a.exponent as u32, b.exponent as u32, jump.steps, bend),
+                UVec4::new(a.exponent as u32, b.exponent as u32, jump.steps, packed_bend(jump.bend, reach)),
             ]
         }));
         match self.real {

@@ -10,7 +10,7 @@ use crate::error::Result;
 
 /// A fitted palette puts a picture's median about this many cycles from its least value, and nearly all of it within the
 /// second number. More looks like noise, and less looks flat.
-const FITTED_CYCLES: (f64, f64) = (0.55, 1.3);
+const FITTED_CYCLES: (f64, f64) = (0.55, 1.1);
 /// Of the median's span. It keeps the spread's steep start out of the picture.
 const FITTED_MARGIN: f64 = 0.15;
 
@@ -190,8 +190,10 @@ impl Colouring {
             (method, _) => {
                 let mapping = if method.is_of_distance() { plain } else { from_least };
                 let [start, median, most] = [0.0, to_median, to_most].map(|span| mapping.spread_of(least + span));
-                let density =
-                    (FITTED_CYCLES.0 * FITTED_CYCLES.1 / ((median - start) * (most - start)).max(1e-12)).sqrt();
+                let [by_median, by_most] = [(FITTED_CYCLES.0, median), (FITTED_CYCLES.1, most)]
+                    .map(|(cycles, spread)| cycles / (spread - start).max(1e-6));
+                // The second counts for more, since a long tail of values is what turns to noise.
+                let density = by_median.powf(0.25) * by_most.powf(0.75);
                 Mapping { density, offset: offset - density * start, ..mapping }
             }
         }
