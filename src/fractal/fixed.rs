@@ -130,7 +130,7 @@ impl Fixed {
 }
 
 /// The working memory of a step.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Squarer {
     /// Each digit of the real part, of the imaginary part, and their sum.
     factors: Vec<[i64; 3]>,
@@ -199,6 +199,7 @@ fn transform_length(digits: usize) -> usize {
 }
 
 /// The digits of a complex square are the convolution of its complex digits with themselves.
+#[derive(Clone)]
 struct Transform {
     plan: Arc<dyn Fft<f64>>,
     values: Vec<Complex64>,

@@ -7,11 +7,9 @@ use glam::DVec2;
 
 use super::decimal::{Decimal, Point};
 use super::matrix::WideMatrix;
-use super::orbit::digits_to_resolve;
 use super::program::Program;
-use super::stepper::Stepper;
 use super::view::View;
-use super::walk::{REPORT_STEPS, Walk};
+use super::walk::{Trunk, Walk, places_to_resolve};
 use super::wide::{Wide, WideComplex};
 use super::zoom::Zoom;
 use crate::error::Result;
@@ -20,6 +18,8 @@ use crate::progress::Progress;
 const MOST_STEPS: usize = 60;
 /// It ends at a step that is 2 to this power times the minibrot's size.
 const ACCURACY_EXPONENT: i32 = -40;
+/// A step may be 2 to this power times the scale at first, and must halve in every two.
+const PATIENCE_BITS: i32 = 2;
 /// What a step can gain with a derivative in doubles.
 const ROUGH_BITS: i32 = 48;
 
@@ -51,42 +51,46 @@ impl Nucleus {
     }
 }
 
-pub fn places_to_resolve(size: Wide) -> usize {
-    (-size.log2() * LOG10_2).max(0.0) as usize + 2
-}
-
 pub struct Newton<'a> {
     pub program: &'a Program,
     /// That the orbit starts at.
     pub line: usize,
     pub period: u32,
-    /// About how far off the first guess may be.
+    /// About how far off the first guess may be, across a stretched view and along it.
     pub scale: Wide,
+    pub widest: Wide,
+    /// The first steps are rough, and share this.
+    pub trunk: &'a Trunk<'a>,
     pub progress: &'a Progress,
 }
 
-impl Newton<'_> {
-    /// It gives nothing if it strays from where `is_near`, or ends on a nucleus of a lower period.
-    pub fn run(&self, mut centre: Point, is_near: impl Fn(&Point) -> bool) -> Result<Option<Nucleus>> {
-        let (scale, mut resolution) = (self.scale.exponent, self.scale.exponent);
+impl<'a> Newton<'a> {
+    /// It gives nothing if a step leads where it is not `is_welcome`, or if it wanders, or ends on a nucleus of a lower period.
+    pub fn run(&self, mut centre: Point, is_welcome: impl Fn(&Point, WideComplex) -> bool) -> Result<Option<Nucleus>> {
+        let (scale, mut resolution, mut is_rough) = (self.scale.exponent, self.scale.exponent, true);
         self.progress.begin(16 * u64::from(self.period));
-        for _ in 0..MOST_STEPS {
-            let (digits, places) = (digits_to_resolve(resolution), places_to_resolve(Wide::new(1.0, resolution)) + 24);
-            let (walk, to_lower_period) = self.follow(&centre, digits)?;
+        for taken in 0..MOST_STEPS {
+            let places = places_to_resolve(Wide::new(1.0, resolution)) + 24;
+            let (walk, to_lower_period) =
+                self.follow(if is_rough { self.trunk.branch(&centre) } else { self.start(&centre, resolution) })?;
             let Some(step) = walk.derivative.solve(-walk.point()).filter(|_| walk.steps == self.period) else { break };
             let size = self.size_at(&walk);
             let finest = size.exponent.min(scale);
-            if step.exponent < finest + ACCURACY_EXPONENT && resolution <= finest + 8 {
+            if step.exponent < finest + ACCURACY_EXPONENT && resolution <= finest + 8 && !is_rough {
                 let centre = centre.moved(step, places).rounded(places_to_resolve(Wide::new(1.0, finest)) + 12);
                 let nucleus = Nucleus { centre, period: self.period, size, derivative: walk.derivative };
-                return Ok((to_lower_period > finest + ACCURACY_EXPONENT + 8).then_some(nucleus));
+                let is_own_period = to_lower_period > finest + ACCURACY_EXPONENT + 8;
+                return Ok((is_own_period && is_welcome(&nucleus.centre, step)).then_some(nucleus));
             }
-            let is_far_from_both = step.exponent < scale - ROUGH_BITS && step.exponent > resolution + ROUGH_BITS;
-            let exact = is_far_from_both.then(|| self.exact_step(&centre, &walk, step, (digits, places)));
+            let is_far_from_both =
+                !is_rough && step.exponent < scale - ROUGH_BITS && step.exponent > resolution + ROUGH_BITS;
+            let exact = is_far_from_both.then(|| self.exact_step(&centre, &walk, step, (resolution, places)));
             centre = exact.transpose()?.flatten().unwrap_or_else(|| centre.moved(step, places));
-            if !is_near(&centre) {
+            // Even toward a multiple root, steps shrink.
+            if !is_welcome(&centre, step) || step.exponent > self.widest.exponent + PATIENCE_BITS - taken as i32 / 2 {
                 break;
             }
+            is_rough &= step.exponent > scale - 16;
             // This step has doubled the bits that are right, and the next will double them again.
             let gained = (scale - step.exponent.max(resolution - 64)).max(0);
             resolution = (scale - 4 * gained).max(finest).min(resolution);
@@ -94,10 +98,14 @@ impl Newton<'_> {
         Ok(None)
     }
 
-    /// One period, and the exponent of the distance to the nearest nucleus of a period that divides it.
-    fn follow(&self, centre: &Point, digits: usize) -> Result<(Walk<'_>, i32)> {
-        let (mut walk, mut to_lower_period) = (Walk::new(self.program, self.line, centre, None, digits), i32::MAX);
-        while walk.steps < self.period && walk.point().exponent < 1 << 10 {
+    fn start(&self, centre: &Point, resolution: i32) -> Walk<'a> {
+        Walk::new(self.program, self.line, centre, None, resolution)
+    }
+
+    /// To the period's end. It also gives the exponent of the distance to a nucleus of a period that divides this one.
+    fn follow(&self, mut walk: Walk<'a>) -> Result<(Walk<'a>, i32)> {
+        let mut to_lower_period = i32::MAX;
+        while walk.steps < self.period && !walk.has_escaped() {
             if walk.steps > 0 && self.period.is_multiple_of(walk.steps) && walk.line() == self.line {
                 to_lower_period = to_lower_period.min((walk.point().length() / walk.derivative.least()).exponent);
             }
@@ -112,22 +120,19 @@ impl Newton<'_> {
         centre: &Point,
         walk: &Walk,
         rough: WideComplex,
-        (digits, places): (usize, usize),
+        (resolution, places): (i32, usize),
     ) -> Result<Option<Point>> {
-        let Some([x, y]) = walk.stepper.whole_numbers() else { return Ok(None) };
+        let Some([x, y]) = walk.whole_numbers() else { return Ok(None) };
         let nudge = rough.exponent - 8;
         let change = |direction: DVec2| -> Result<Option<[IBig; 2]>> {
             let beside = centre.moved(WideComplex::new(direction, nudge), places);
-            let mut stepper = Stepper::new(self.program, self.line, &Point::default(), &beside, digits);
-            for step in 0..self.period {
-                stepper.step(digits);
-                if step % REPORT_STEPS == 0 {
-                    self.progress.add(0)?;
-                }
-            }
-            Ok(stepper.whole_numbers().map(|[moved_x, moved_y]| [moved_x - &x, moved_y - &y]))
+            let moved = self.follow(self.start(&beside, resolution))?.0.whole_numbers();
+            Ok(moved.map(|[moved_x, moved_y]| [moved_x - &x, moved_y - &y]))
         };
-        let (by_re, by_im) = rayon::join(|| change(DVec2::X), || change(DVec2::Y));
+        let (by_re, by_im) = match self.program.is_holomorphic() {
+            true => change(DVec2::X).map(|by_re| (Ok(by_re.clone()), Ok(by_re.map(|[re, im]| [-im, re]))))?,
+            false => rayon::join(|| change(DVec2::X), || change(DVec2::Y)),
+        };
         let (Some([a, c]), Some([b, d])) = (by_re?, by_im?) else { return Ok(None) };
         let (determinant, bits) = (&a * &d - &b * &c, (places * 10 / 3).saturating_add_signed(nudge as isize) + 8);
         let part = |start: &Decimal, numerator: IBig| {

@@ -1,42 +1,61 @@
 //! Finds minibrots. Each has a nucleus: a c for which the orbit of zero comes back to zero, after its period.
 //!
-//! A small disc of c is carried along an orbit, and the first step at which it covers zero suggests a period. Newton's
-//! method then looks for the nucleus. One disc will do while it stays a disc; if it does not, many smaller ones are tried.
+//! A disc of c is carried along its centre's orbit, and the first step at which it nears zero suggests a period. Newton's
+//! method then looks for the nucleus. If that fails, the disc gives way to four smaller ones, lowest periods first.
 
-use glam::{DVec2, dvec2};
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_4, LN_2};
+
+use glam::DVec2;
 use rayon::prelude::*;
 
 use super::decimal::Point;
 use super::matrix::WideMatrix;
-use super::newton::{Newton, Nucleus, places_to_resolve};
-use super::orbit::digits_to_resolve;
+use super::newton::{Newton, Nucleus};
 use super::program::Program;
 use super::view::View;
-use super::walk::Walk;
+use super::walk::{Trunk, places_to_resolve};
 use super::wide::{Wide, WideComplex};
 use crate::error::Result;
 use crate::progress::Progress;
 
-/// The small discs lie in this many rings round the first.
-const RINGS: i32 = 3;
-const GUESSES_PER_DISC: usize = 3;
-const MOST_TRIES: usize = 40;
-/// A disc that has kept this many radii away from zero is still a disc.
-const CLEAR: f64 = 6.0;
+/// A disc nears zero when its tangent would reach it within this many radii. The orbit may bend that much.
+const REACH: f64 = 2.0;
+/// A smaller disc passes over what it has failed at, and is not divided.
+const LEAST_RADIUS: f64 = 1e-3;
+/// Passing zero at another line folds a disc over, so one of this size must be divided.
+const LEAST_FOLDED_RADIUS: f64 = 0.4;
+/// The search goes by period for this many tries, or fewer if they take more steps than this. Then it tries for any.
+const THOROUGH: (usize, u64) = (4000, 1 << 22);
+const HASTY_TRIES: usize = 64;
 
+/// In the search's own terms, in which it covers the unit disc.
 #[derive(Clone, Copy)]
-struct Guess {
-    period: u32,
-    /// In the search's own terms, in which it covers the unit disc.
-    place: DVec2,
+struct Disc {
+    centre: DVec2,
+    radius: f64,
+    /// It has nothing to offer up to this step.
+    after: u32,
 }
 
-/// What following one disc showed.
-struct Scan {
-    guesses: Vec<Guess>,
-    /// Whether it stayed clear of zero until its first guess.
-    was_clear: bool,
-    steps: u32,
+/// A disc, at the step where it nears zero.
+struct Guess {
+    disc: Disc,
+    period: u32,
+    /// Where the nucleus would be, unless it is too soon to say.
+    place: Option<DVec2>,
+}
+
+impl Disc {
+    /// Each stands for the square within it, and the first for the square round it.
+    fn divided(self) -> Vec<Self> {
+        let radius = if self.radius == 1.0 { FRAC_1_SQRT_2 } else { self.radius / 2.0 };
+        let part = |quarter: u32| {
+            let centre = self.centre + DVec2::from_angle(FRAC_PI_4 * f64::from(2 * quarter + 1)) * radius;
+            Self { centre, radius, ..self }
+        };
+        let overlaps = |part: &Self| (part.centre.abs() - radius * FRAC_1_SQRT_2).max(DVec2::ZERO).length() < 1.0;
+        (0..4).map(part).filter(overlaps).collect()
+    }
 }
 
 pub struct Search<'a> {
@@ -60,64 +79,69 @@ impl<'a> Search<'a> {
     }
 
     /// The nucleus of lowest period, if there is one up to `limit`.
-    pub fn run(&self, limit: u32) -> Result<Option<Nucleus>> {
+    pub fn run(&self, mut limit: u32) -> Result<Option<Nucleus>> {
         self.progress.begin(limit.into());
-        let first = self.scan(DVec2::ZERO, 1.25, 1, limit)?;
-        let found = first.guesses.first().map(|&guess| self.refine(guess)).transpose()?.flatten();
-        if found.is_some() && first.was_clear {
-            return Ok(found);
+        let trunk = &Trunk::new(self.program, self.line, &self.centre, self.frame, limit, self.progress)?;
+        let (mut discs, mut guesses) = (vec![Disc { centre: DVec2::ZERO, radius: 1.0, after: 0 }], Vec::<Guess>::new());
+        let (mut found, mut tries, mut steps, mut hasty_tries) = (None, 0, 0, 0);
+        while hasty_tries < HASTY_TRIES {
+            let scans = discs.par_iter().map(|&disc| self.scan(trunk, disc, limit));
+            guesses.extend(scans.collect::<Result<Vec<_>>>()?.into_iter().flatten());
+            guesses.retain(|guess| guess.period <= limit);
+            let is_hasty = tries > THOROUGH.0 || steps > THOROUGH.1;
+            let rank = |guess: &Guess| {
+                let size = guess.disc.radius.to_bits();
+                if is_hasty { (u64::from(guess.place.is_none()), size) } else { (guess.period.into(), size) }
+            };
+            let Some(best) = (0..guesses.len()).min_by_key(|&index| rank(&guesses[index])) else { break };
+            let Guess { disc, period, place } = guesses.swap_remove(best);
+            discs = match place.map(|place| self.refine(trunk, place, period)).transpose()?.flatten() {
+                Some(nucleus) => {
+                    (found, limit) = (Some(nucleus), period - 1);
+                    Vec::new()
+                }
+                None if disc.radius < LEAST_RADIUS => vec![Disc { after: period, ..disc }],
+                None => disc.divided(),
+            };
+            (tries, steps) = (tries + 1, steps + u64::from(period - trunk.steps()));
+            hasty_tries += usize::from(is_hasty) * if found.is_some() { HASTY_TRIES } else { 1 };
         }
-        let limit =
-            found.as_ref().map_or(first.steps.saturating_mul(16).max(4096).min(limit), |found| found.period - 1);
-        let spacing = 1.0 / f64::from(RINGS);
-        let cells = (-RINGS..=RINGS)
-            .flat_map(|a| (-RINGS..=RINGS).map(move |b| (a, b)))
-            .filter(|(a, b)| (a + b).abs() <= RINGS);
-        let seeds: Vec<DVec2> = cells
-            .map(|(a, b)| (dvec2(0.5, 0.75_f64.sqrt()) * f64::from(b) + DVec2::X * f64::from(a)) * spacing)
-            .collect();
-        self.progress.begin(u64::from(limit) * seeds.len() as u64);
-        let scans = seeds.par_iter().map(|&seed| self.scan(seed, 1.5 * spacing, GUESSES_PER_DISC, limit));
-        let mut guesses: Vec<Guess> =
-            scans.collect::<Result<Vec<_>>>()?.into_iter().flat_map(|scan| scan.guesses).collect();
-        guesses.retain(|guess| guess.place.length() < 1.1);
-        guesses.sort_by(|a, b| a.period.cmp(&b.period).then(a.place.length().total_cmp(&b.place.length())));
-        guesses.dedup_by(|a, b| a.period == b.period && a.place.distance(b.place) < 0.1 * spacing);
-        let refined = guesses.into_iter().take(MOST_TRIES).find_map(|guess| self.refine(guess).transpose());
-        Ok(refined.transpose()?.or(found))
+        Ok(found)
     }
 
     fn point_at(&self, place: DVec2) -> Point {
         self.centre.moved(self.frame * WideComplex::new(place, 0), places_to_resolve(self.frame.least()) + 16)
     }
 
-    /// Follows the disc of this radius about `seed`, until it has covered zero `wanted` times.
-    fn scan(&self, seed: DVec2, radius: f64, wanted: usize, mut limit: u32) -> Result<Scan> {
-        let digits = digits_to_resolve(self.frame.least().exponent);
-        let mut walk = Walk::new(self.program, self.line, &self.point_at(seed), None, digits);
-        let (mut guesses, mut was_clear) = (Vec::new(), true);
-        while walk.steps < limit && guesses.len() < wanted && !walk.has_escaped() && !walk.is_attracted(self.radius) {
+    /// Nothing, if the disc lies outside the set or well inside it.
+    fn scan(&self, trunk: &Trunk, disc: Disc, limit: u32) -> Result<Option<Guess>> {
+        let mut walk = trunk.branch(&self.point_at(disc.centre));
+        while walk.steps < limit && !walk.has_escaped() && !walk.is_attracted(self.radius) {
             walk.step(self.progress)?;
             let Some(to_zero) = (walk.derivative * self.frame).solve(-walk.point()).map(WideComplex::to_f64) else {
                 continue;
             };
-            if walk.line() == self.line && to_zero.length() < radius {
-                guesses.push(Guess { period: walk.steps, place: seed + to_zero });
-                limit = limit.min(walk.steps.saturating_mul(2) + 64);
-            } else {
-                was_clear &= to_zero.length() > CLEAR;
+            // Once z is large, this is the estimate of the distance to the set.
+            let ln_size = walk.point().length().log2() * LN_2;
+            let is_near = to_zero.length() * ln_size.max(1.0) < REACH * disc.radius && walk.steps > disc.after;
+            let (is_own_line, place) = (walk.line() == self.line, disc.centre + to_zero);
+            if is_near && (is_own_line || disc.radius > LEAST_FOLDED_RADIUS) {
+                let is_likely =
+                    is_own_line && (ln_size < 1.0 || walk.steps == 1) && place.length() < 1.0 + disc.radius / 4.0;
+                return Ok(Some(Guess { disc, period: walk.steps, place: is_likely.then_some(place) }));
             }
         }
-        Ok(Scan { guesses, was_clear, steps: walk.steps })
+        Ok(None)
     }
 
     /// Nothing, if Newton's method fails or ends outside the disc.
-    fn refine(&self, Guess { period, place }: Guess) -> Result<Option<Nucleus>> {
+    fn refine(&self, trunk: &Trunk, place: DVec2, period: u32) -> Result<Option<Nucleus>> {
         let Self { program, line, progress, .. } = *self;
-        let reach =
-            |centre: &Point| self.frame.solve(centre - &self.centre).map_or(f64::MAX, |place| place.length().to_f64());
-        let newton = Newton { program, line, period, scale: self.frame.least(), progress };
-        Ok(newton.run(self.point_at(place), |centre| reach(centre) < 4.0)?.filter(|found| reach(&found.centre) <= 1.0))
+        let reach = |step: WideComplex| self.frame.solve(step).map_or(f64::MAX, |place| place.length().to_f64());
+        // The steps that are still to come add up to less than a few of the last.
+        let may_end_within = |centre: &Point, step| reach(centre - &self.centre) < 1.0 + (4.0 * reach(step)).min(1.0);
+        Newton { program, line, period, scale: self.frame.least(), widest: self.frame.most(), trunk, progress }
+            .run(self.point_at(place), may_end_within)
     }
 }
 
@@ -170,6 +194,41 @@ mod tests {
         assert!(cubic.period == 2 && distance(&cubic, "0,1") < 1e-9, "{cubic:?}");
         // A hybrid's orbit must come back to zero at its first line, so the aeroplane counts twice.
         assert_eq!(find("sqr; absx absy sqr", "-1.754,0", "500").unwrap().period, 6);
+    }
+
+    /// By the argument principle: the first z(n) that winds round zero as c goes round the circle.
+    fn lowest_period(centre: DVec2, radius: f64) -> Option<u32> {
+        let circle: Vec<DVec2> =
+            (0..6000).map(|step| centre + DVec2::from_angle(f64::from(step) * FRAC_PI_4 / 750.0) * radius).collect();
+        let mut points = circle.clone();
+        for period in 1..100 {
+            let turns = points.iter().zip(points.iter().cycle().skip(1)).map(|(from, to)| from.angle_to(*to));
+            let (winding, largest) =
+                turns.fold((0.0, 0.0_f64), |(sum, largest), turn| (sum + turn, largest.max(turn.abs())));
+            if winding > 3.0 || largest > 2.0 {
+                return (largest <= 2.0).then_some(period);
+            }
+            points.iter_mut().zip(&circle).for_each(|(z, c)| *z = (z.rotate(*z) + c).clamp_length_max(1e30));
+        }
+        None
+    }
+
+    #[test]
+    fn the_period_is_the_lowest_in_the_disc() {
+        let (mut random, mut compared) = (fastrand::Rng::with_seed(1), 0);
+        while compared < 60 {
+            let centre = DVec2::new(2.5 * random.f64() - 2.0, 1.2 * random.f64());
+            let orbit =
+                std::iter::successors(Some(centre), |z| Some(z.rotate(*z) + centre).filter(|z| z.length() < 2.0));
+            let zoom = 10_f64.powf(1.0 + 3.0 * random.f64());
+            if let Some(period) =
+                (15..200).contains(&orbit.take(200).count()).then(|| lowest_period(centre, 2.0 / zoom)).flatten()
+            {
+                let found = find("mandelbrot", &Point::from(centre).to_string(), &zoom.to_string());
+                assert_eq!(found.map(|found| found.period), Some(period), "{centre} at {zoom}");
+                compared += 1;
+            }
+        }
     }
 
     #[test]

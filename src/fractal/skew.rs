@@ -1,7 +1,6 @@
 //! Formulas that fold the plane draw their deep shapes squashed. This finds the stretch that undoes it.
 
 use super::decimal::Point;
-use super::orbit::digits_to_resolve;
 use super::program::Program;
 use super::view::View;
 use super::walk::Walk;
@@ -18,8 +17,8 @@ pub fn unskewed(
     progress: &Progress,
 ) -> Result<View> {
     let radius = view.pixel_size(2);
-    let digits = digits_to_resolve((radius / Wide::from(View::MAX_STRETCH)).exponent);
-    let mut walk = Walk::new(program, 0, &view.centre, julia, digits);
+    let resolution = (radius / Wide::from(View::MAX_STRETCH)).exponent;
+    let mut walk = Walk::new(program, 0, &view.centre, julia, resolution);
     progress.begin(limit.into());
     // The mean of the two stretches is what both will be.
     let has_parted = |walk: &Walk| {

@@ -12,6 +12,7 @@ use super::wide::{Signed, WideComplex};
 /// An orbit that passes 2 to this power never comes back, so doubles can take it on from there.
 const FAR_EXPONENT: f64 = 20.0;
 
+#[derive(Clone)]
 pub struct Stepper<'a> {
     program: &'a Program,
     is_quadratic: bool,
@@ -26,6 +27,7 @@ pub struct Stepper<'a> {
     work: Work,
 }
 
+#[derive(Clone)]
 struct Work {
     squarer: Squarer,
     stored: Fixed,
@@ -63,19 +65,28 @@ impl<'a> Stepper<'a> {
         })
     }
 
-    /// The present point in units of its last digit, unless it is far.
+    /// The present point in units of the last digit that any step may have, unless it is far.
     pub fn whole_numbers(&self) -> Option<[IBig; 2]> {
-        self.z.as_ref().map(Fixed::to_whole_numbers)
+        let mut z = self.z.clone()?;
+        z.resize(self.c.digits());
+        Some(z.to_whole_numbers())
+    }
+
+    /// Goes on with another constant, from a point that lies this far away.
+    pub fn shift(&mut self, constant: &Point, offset: &Point) {
+        self.c = Fixed::new(constant, self.c.digits());
+        if let Some(z) = &mut self.z {
+            z.add(&Fixed::new(offset, z.digits()), 1);
+            self.point = z.to_wide();
+        }
     }
 
     /// Runs the next line, for a result of this many digits.
     pub fn step(&mut self, digits: usize) {
         let (program, line) = (self.program, self.line);
-        let goes_far = || {
-            let (degree, gain) = program.growth[line];
-            self.point.exponent >= 0 && f64::from(degree) * self.point.length().log2() + gain.log2() > FAR_EXPONENT
-        };
-        self.z.take_if(|_| !self.is_quadratic && goes_far());
+        let (degree, gain) = program.growth[line];
+        let may_be_large = self.point.exponent >= if self.is_quadratic { 2 } else { 0 };
+        self.z.take_if(|_| may_be_large && f64::from(degree) * self.point.length().log2() + gain.log2() > FAR_EXPONENT);
         match &mut self.z {
             Some(z) if self.is_quadratic => self.work.squarer.step(z, &self.c, digits),
             Some(z) => {
