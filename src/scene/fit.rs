@@ -13,6 +13,11 @@ pub struct Fit {
     pub turn: f64,
 }
 
+/// Scenes carry the levels as text.
+fn shortened(level: f64) -> f64 {
+    (level * 1e4).round() / 1e4
+}
+
 impl Default for Fit {
     /// For a picture in which nothing is seen to escape.
     fn default() -> Self {
@@ -25,8 +30,7 @@ impl Fit {
     pub fn of(mut values: Vec<f64>) -> Self {
         values.sort_by(f64::total_cmp);
         let Some(last) = values.len().checked_sub(1) else { return Self::default() };
-        // Short, since scenes carry them.
-        let level = |level: usize| (values[level * last / SHARES] * 1e4).round() / 1e4;
+        let level = |level: usize| shortened(values[level * last / SHARES]);
         Self { levels: std::array::from_fn(level), turn: 0.0 }
     }
 
@@ -45,7 +49,9 @@ impl Fit {
         let mix = |from: f64, to: f64| from + (to - from) * share;
         let above = |fit: &Self, level: usize| (fit.levels[level] - fit.levels[0] + LEAST_SPAN).ln();
         let least = mix(self.levels[0], other.levels[0]);
-        let level = |level: usize| least + (mix(above(self, level), above(other, level)).exp() - LEAST_SPAN).max(0.0);
+        let level = |level: usize| {
+            shortened(least + (mix(above(self, level), above(other, level)).exp() - LEAST_SPAN).max(0.0))
+        };
         match share {
             0.0 => *self,
             1.0 => *other,

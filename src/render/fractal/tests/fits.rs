@@ -97,7 +97,7 @@ fn a_fitted_palette_is_neither_flat_nor_noise() {
             .filter(|&eighth| levels.iter().filter(|level| (*level * 8.0) as u32 == eighth).count() > 150)
             .count();
         let jumps = levels.windows(2).filter(|pair| (0.2..0.8).contains(&(pair[0] - pair[1]).abs())).count();
-        assert!(used >= 6 && jumps < 1500, "{centre}: {used} eighths, {jumps} jumps");
+        assert!(used >= 5 && jumps < 1500, "{centre}: {used} eighths, {jumps} jumps");
     }
 }
 

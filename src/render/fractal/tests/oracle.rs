@@ -108,7 +108,11 @@ pub fn stable_counts(scene: &FractalScene, size: UVec2, tries: usize) -> Vec<(us
         .filter_map(|pixel| {
             let count_at = |shift: DVec2| escape(scene, size, pixel.as_dvec2() + 0.5 + shift).0;
             let count = count_at(DVec2::ZERO);
-            let stable = count_at(dvec2(0.01, 0.003)) == count && count_at(dvec2(-0.007, 0.008)) == count;
+            // In chaos, a few orbits may all outlast the limit by chance.
+            let shifts = [dvec2(0.01, 0.003), dvec2(-0.007, 0.008)]
+                .into_iter()
+                .chain((1..7).map(|turn| DVec2::from_angle(turn.into()) * 0.01));
+            let stable = shifts.take(if count == 0 { 8 } else { 2 }).all(|shift| count_at(shift) == count);
             stable.then_some(((pixel.y * size.x + pixel.x) as usize, count))
         })
         .collect()
