@@ -13,6 +13,8 @@ const PATIENCE: u32 = 1024;
 const JUMPING_WIDTH_EXPONENT: i32 = -20;
 /// For each sample, in a search that has yet to see anything escape.
 const AFFORDABLE_PLAIN_STEPS: u32 = 1 << 14;
+/// No jump crosses a fold either, and a step that needs an exponent costs this many plain ones.
+const FOLDED_STEP_COST: u32 = 32;
 
 #[derive(Default)]
 pub struct Creep {
@@ -26,11 +28,13 @@ pub struct Creep {
 }
 
 impl Creep {
-    /// Takes each step in turn, with the exponents of its derivative and of the view's width relative to its point.
-    /// Returns whether it has just been found to creep.
-    pub fn begins_at(&mut self, step: u32, spread_exponent: i32, width_exponent: i32) -> bool {
+    /// Takes each step in turn, with the exponents of its derivative and of the view's width relative to its point,
+    /// and whether a fold runs through the view there. Returns whether it has just been found to creep.
+    pub fn begins_at(&mut self, step: u32, spread_exponent: i32, width_exponent: i32, is_folded: bool) -> bool {
         if self.plain_steps < AFFORDABLE_PLAIN_STEPS {
-            self.plain_steps += u32::from(width_exponent > JUMPING_WIDTH_EXPONENT);
+            let cost =
+                if width_exponent > JUMPING_WIDTH_EXPONENT { 1 } else { FOLDED_STEP_COST * u32::from(is_folded) };
+            self.plain_steps = (self.plain_steps + cost).min(AFFORDABLE_PLAIN_STEPS);
             self.last_affordable = step;
         }
         let [largest, before] = &mut self.spread_exponents;
@@ -48,7 +52,10 @@ impl Creep {
 
     /// Where an automatic limit stops waiting.
     pub fn last_step(&self) -> u32 {
-        self.since.map_or(u32::MAX, |since| since.saturating_mul(PATIENCE))
+        let is_spent = self.plain_steps == AFFORDABLE_PLAIN_STEPS;
+        self.since.map_or(u32::MAX, |since| {
+            if is_spent { since.max(self.last_affordable) } else { since.saturating_mul(PATIENCE) }
+        })
     }
 
     /// For an orbit of `steps`, if it creeps. Past its end, no step is taken to be jumped.

@@ -91,6 +91,8 @@ struct Spread<'a> {
     /// Of the present point, by the pixel's position. On a course it is the least stretch of `jacobian`.
     derivative: WideComplex,
     jacobian: WideMatrix,
+    /// Whether a fold ran through the view in the last step.
+    is_folded: bool,
     /// The product of the steps' slopes from the second point on.
     contraction: Wide,
     /// The least |z| in the present and the last doubling of the step count.
@@ -109,6 +111,8 @@ impl Spread<'_> {
                 let tangent = program.tangent(line, point, |_, argument| argument);
                 let by_c =
                     if matches!(start, Start::Mandelbrot(_)) { WideMatrix::new(stretch, 0) } else { WideMatrix::ZERO };
+                self.is_folded =
+                    tangent.to_fold.is_some_and(|room| room < self.jacobian.most() * self.demand.view_radius);
                 (self.jacobian, slope) = (tangent.slope * self.jacobian + by_c, tangent.slope.most());
                 self.jacobian.least() * DVec2::X
             }
@@ -193,7 +197,7 @@ impl Orbit {
             if course.is_none() || matches!(start, Start::Mandelbrot(_)) { WideMatrix::ZERO } else { stretch };
         let mut stepper = Stepper::new(program, first_line, first, constant, digits_to_resolve(finest));
         let (contraction, nearest) = (1.0.into(), [Wide::ZERO; 2]);
-        let mut spread = Spread { start, demand, course, derivative, jacobian, contraction, nearest };
+        let mut spread = Spread { start, demand, course, derivative, jacobian, is_folded: false, contraction, nearest };
         let (mut points, mut exact, mut shared_steps, mut creep) = (Vec::new(), Vec::new(), None, Creep::default());
 
         loop {
@@ -219,7 +223,7 @@ impl Orbit {
                 return Ok(Self { points, exact, ending, shared_steps: shared, affordable_steps });
             }
             let width = spread.derivative.exponent + demand.view_radius.exponent - length.exponent;
-            if creep.begins_at(step as u32, spread.derivative.exponent, width)
+            if creep.begins_at(step as u32, spread.derivative.exponent, width, spread.is_folded)
                 && let Some(orbit) = Self::scout(start, course, demand, creep.spread_exponent(), report)?
             {
                 return Ok(orbit);

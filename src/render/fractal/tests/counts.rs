@@ -102,6 +102,15 @@ fn the_automatic_limit_ends_at_cusps_and_necks_and_says_so() {
         assert!(warning.is_some_and(|text| text.contains("cut short")), "{centre}");
         assert!(iterations.unwrap() <= 1 << 22, "{centre}: {iterations:?}");
     }
+    let on_fold = FractalScene {
+        formula: Formula::parse("burning-ship").unwrap(),
+        iterations: None,
+        ..mandelbrot("0.25,0", "1e50", 1)
+    };
+    assert_eq!(
+        draw(&mut super::renderer(""), &scene(&on_fold, uvec2(16, 9), 1), Purpose::Numbers).iterations,
+        Some(1024)
+    );
     for (centre, zoom) in [("0.25,0", "10"), ("0,1", "1e500"), (SPIRAL, "1e20"), ("-0.12,0.75", "1e40")] {
         assert_eq!(status(centre, zoom).warning, None, "{centre}");
     }
