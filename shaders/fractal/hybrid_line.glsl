@@ -49,14 +49,15 @@ Perturbed run_line(uint line, Perturbed start, complex parts, WidePair folds[PAI
     bool is_leading = true;
     uint fold = 2;
     EACH_SLOT {
-        uint operation = operation_in(slot), part = part_of(operation), pair = min(fold / 2, PAIRS - 1);
+        READ_SLOT(line);
+        uint part = part_of(operation), pair = min(fold / 2, PAIRS - 1);
         complex arguments = is_wide ? in_units(folds[pair], ivec2(units.y + (value.degree - 1) * units.x)) : folds[pair].mantissas;
         Perturbed next = perturbed(operation, value, stored, scale, is_leading ? parts[part] : arguments[fold % 2]);
-        if (operation == OPERATION_STORE) stored = belongs(slot, line) ? value : stored;
-        value = belongs(slot, line) ? next : value;
+        if (operation == OPERATION_STORE) stored = belongs ? value : stored;
+        value = belongs ? next : value;
 
         if (is_fold(operation) || is_negation(operation)) {
-            parts[part] = !belongs(slot, line) ? parts[part] : is_fold(operation) ? abs(parts[part]) : -parts[part];
+            parts[part] = !belongs ? parts[part] : is_fold(operation) ? abs(parts[part]) : -parts[part];
             fold += uint(is_fold(operation) && !is_leading);
         } else if (operation != OPERATION_STORE) {
             is_leading = false;

@@ -31,21 +31,21 @@ layout(constant_id = 130) const uint SLOT_30 = 0; layout(constant_id = 131) cons
 layout(binding = 9) uniform Factors { uvec4 each[8]; } factors;
 
 #define EACH_SLOT [[unroll]] for (uint slot = 0; slot < SLOTS; slot++)
+// Declares the slot's `operation`, and whether it `belongs` to a line, which is known by its bit.
+#define READ_SLOT(line) \
+    uint word = slot_word(slot), operation = word & ((1u << OPERATION_BITS) - 1), lines = word >> OPERATION_BITS; \
+    bool belongs = lines == (1u << LINES) - 1 || (lines & (line)) != 0
+
+// Choices by an index's bits fold away at once, where an array would first be copied into every unrolled step.
+#define PICK_2(index, bit, a, b) (((index) & (bit)) == 0 ? (a) : (b))
+#define PICK_4(index, bit, a, b, c, d) PICK_2(index, 2 * (bit), PICK_2(index, bit, a, b), PICK_2(index, bit, c, d))
 
 uint slot_word(uint slot) {
-    return uint[](
-        SLOT_0, SLOT_1, SLOT_2, SLOT_3, SLOT_4, SLOT_5, SLOT_6, SLOT_7,
-        SLOT_8, SLOT_9, SLOT_10, SLOT_11, SLOT_12, SLOT_13, SLOT_14, SLOT_15,
-        SLOT_16, SLOT_17, SLOT_18, SLOT_19, SLOT_20, SLOT_21, SLOT_22, SLOT_23,
-        SLOT_24, SLOT_25, SLOT_26, SLOT_27, SLOT_28, SLOT_29, SLOT_30, SLOT_31)[slot];
-}
-
-uint operation_in(uint slot) { return slot_word(slot) & ((1u << OPERATION_BITS) - 1); }
-
-// A line is known by its bit.
-bool belongs(uint slot, uint line) {
-    uint lines = slot_word(slot) >> OPERATION_BITS;
-    return lines == (1u << LINES) - 1 || (lines & line) != 0;
+    uvec4 low = PICK_4(slot, 4, uvec4(SLOT_0, SLOT_1, SLOT_2, SLOT_3), uvec4(SLOT_4, SLOT_5, SLOT_6, SLOT_7),
+                       uvec4(SLOT_8, SLOT_9, SLOT_10, SLOT_11), uvec4(SLOT_12, SLOT_13, SLOT_14, SLOT_15));
+    uvec4 high = PICK_4(slot, 4, uvec4(SLOT_16, SLOT_17, SLOT_18, SLOT_19), uvec4(SLOT_20, SLOT_21, SLOT_22, SLOT_23),
+                        uvec4(SLOT_24, SLOT_25, SLOT_26, SLOT_27), uvec4(SLOT_28, SLOT_29, SLOT_30, SLOT_31));
+    return PICK_2(slot, 16, low, high)[slot & 3];
 }
 
 uint line_after(uint line) { return LINES == 1 ? 1 : line == 1u << (LINES - 1) ? 1u << FIRST_REPEATED : line << 1; }
@@ -59,10 +59,13 @@ bool is_negation(uint operation) { return operation == OPERATION_NEGATE_RE || op
 uint part_of(uint operation) { return operation == OPERATION_FOLD_IM || operation == OPERATION_NEGATE_IM ? 1 : 0; }
 
 // Read once, here, and dropped if the formula has no use for them.
-#define FACTOR(index) unpack_complex(factors.each[index])
-complex constant_factors[] = complex[](FACTOR(0), FACTOR(1), FACTOR(2), FACTOR(3), FACTOR(4), FACTOR(5), FACTOR(6), FACTOR(7));
+uvec4 factor_0 = factors.each[0], factor_1 = factors.each[1], factor_2 = factors.each[2], factor_3 = factors.each[3];
+uvec4 factor_4 = factors.each[4], factor_5 = factors.each[5], factor_6 = factors.each[6], factor_7 = factors.each[7];
 
-complex factor_of(uint operation) { return constant_factors[(operation - OPERATION_FACTOR) % 8]; }
+complex factor_of(uint operation) {
+    uvec4 low = PICK_4(operation, 1, factor_0, factor_1, factor_2, factor_3), high = PICK_4(operation, 1, factor_4, factor_5, factor_6, factor_7);
+    return unpack_complex(PICK_2(operation, 4, low, high));
+}
 
 complex squared(complex z) { return complex(z.x * z.x - z.y * z.y, (z.x + z.x) * z.y); }
 
@@ -74,11 +77,15 @@ struct Orbit {
     uint line;
 };
 
+Orbit squared(Orbit from) {
+    return Orbit(squared(from.z), times(from.z + from.z, from.by_re), times(from.z + from.z, from.by_im), from.line);
+}
+
 Orbit operated(uint operation, Orbit from, Orbit stored) {
     Orbit to = from;
     uint part = part_of(operation);
     if (operation == OPERATION_SQUARE) {
-        to = Orbit(squared(from.z), times(from.z + from.z, from.by_re), times(from.z + from.z, from.by_im), from.line);
+        to = squared(from);
     } else if (operation == OPERATION_MULTIPLY) {
         to.z = times(from.z, stored.z);
         to.by_re = times(stored.z, from.by_re) + times(from.z, stored.by_re);
@@ -98,9 +105,12 @@ Orbit operated(uint operation, Orbit from, Orbit stored) {
 // One step. `by_c` is the derivative of c, by columns.
 void advance(inout Orbit orbit, complex c, complex by_c[2]) {
     Orbit next = orbit, stored = orbit;
-    EACH_SLOT {
-        if (operation_in(slot) == OPERATION_STORE) stored = belongs(slot, orbit.line) ? next : stored;
-        else next = belongs(slot, orbit.line) ? operated(operation_in(slot), next, stored) : next;
+    // The commonest formula is spared the loop, which takes a driver a while to unroll.
+    if (SLOTS == 1 && SLOT_0 == (1u << OPERATION_BITS | OPERATION_SQUARE)) next = squared(orbit);
+    else EACH_SLOT {
+        READ_SLOT(orbit.line);
+        if (operation == OPERATION_STORE) stored = belongs ? next : stored;
+        else next = belongs ? operated(operation, next, stored) : next;
     }
     orbit.z = next.z + c;
     orbit.line = line_after(orbit.line);
@@ -114,14 +124,14 @@ vec2 degree_and_gain(uint line, float norm) {
     // The second is |value|^2 / norm.
     vec2 value = vec2(1), stored = value;
     EACH_SLOT {
-        uint operation = operation_in(slot);
+        READ_SLOT(line);
         vec2 other = operation == OPERATION_SQUARE ? value : stored, next = value;
         if (operation == OPERATION_SQUARE || operation == OPERATION_MULTIPLY) next = vec2(value.x + other.x, value.y * other.y * norm);
         if (operation >= OPERATION_FACTOR) next.y *= float(NORM(factor_of(operation)));
-        if (operation == OPERATION_STORE) stored = belongs(slot, line) ? value : stored;
-        value = belongs(slot, line) ? next : value;
+        if (operation == OPERATION_STORE) stored = belongs ? value : stored;
+        value = belongs ? next : value;
     }
     return vec2(value.x, value.x * value.x * value.y);
 }
 
-float degree_of(uint line) { return degree_and_gain(line, 1.0).x; }
+float degree_of(uint line) { return LINES == 1 ? float(HIGHEST_DEGREE) : degree_and_gain(line, 1.0).x; }
