@@ -9,7 +9,7 @@
 //! - `#pragma interface Name`, in an included file, gathers all that the file declares into one struct, which every
 //!   shader that includes it has as one field.
 //!
-//! Specialization constants named `NAME_0`, `NAME_1` and so on, with ids in a row, become one array.
+//! Specialization constants or textures named `NAME_0`, `NAME_1` and so on, with numbers in a row, become one array.
 
 #[path = "build/compile.rs"]
 mod compile;

@@ -53,7 +53,7 @@ impl Generator {
     fn add_module(&mut self, name: &str, interface: &Interface) -> Result<(), String> {
         let kinds = || interface.inputs.iter().map(|input| &input.kind);
         let slot = |(binding, kind)| format!("({binding}, vk::DescriptorType::{kind}),");
-        let slots: String = kinds().filter_map(Kind::binding).map(slot).collect();
+        let slots: String = kinds().flat_map(Kind::bindings).map(slot).collect();
         let push_bytes: usize = kinds().map(|kind| if let Kind::Push { bytes, .. } = kind { *bytes } else { 0 }).sum();
         let upper = name.to_uppercase();
         self.modules.push(upper.clone());
@@ -101,6 +101,13 @@ fn field(Input { name, kind, .. }: &Input) -> Field {
         Kind::Texture { binding } => {
             ("(&'a Image, Filter)".into(), bind(binding, &format!("Texture(self.{name}.0, self.{name}.1)")))
         }
+        Kind::Textures { first_binding, count } => (
+            format!("[(&'a Image, Filter); {count}]"),
+            format!(
+                "arguments.bindings.extend(({first_binding}..).zip(\
+                 self.{name}.map(|(image, filter)| Binding::Texture(image, filter))));"
+            ),
+        ),
     };
     (format!("pub {name}: {rust_type},"), statement)
 }

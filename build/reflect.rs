@@ -7,6 +7,7 @@ use spirq::ty::{ScalarType, StructType};
 const MAX_PUSH_BYTES: usize = 128;
 const MAX_STORAGE_BUFFERS: usize = 4;
 const MAX_STORAGE_IMAGES: usize = 4;
+const MAX_TEXTURES: usize = 16;
 
 pub struct Interface {
     pub inputs: Vec<Input>,
@@ -49,6 +50,10 @@ pub enum Kind {
     Texture {
         binding: u32,
     },
+    Textures {
+        first_binding: u32,
+        count: usize,
+    },
 }
 
 pub struct Block {
@@ -59,20 +64,22 @@ pub struct Block {
 }
 
 impl Kind {
-    /// Its number, and its `vk::DescriptorType`.
-    pub fn binding(&self) -> Option<(u32, &'static str)> {
+    /// The number and the `vk::DescriptorType` of each.
+    pub fn bindings(&self) -> Vec<(u32, &'static str)> {
+        const TEXTURE: &str = "COMBINED_IMAGE_SAMPLER";
         match *self {
-            Self::Constant { .. } | Self::Constants { .. } | Self::Push { .. } => None,
-            Self::Uniform { binding, .. } => Some((binding, "UNIFORM_BUFFER")),
-            Self::Buffer { binding, .. } => Some((binding, "STORAGE_BUFFER")),
-            Self::StorageImage { binding } => Some((binding, "STORAGE_IMAGE")),
-            Self::Texture { binding } => Some((binding, "COMBINED_IMAGE_SAMPLER")),
+            Self::Constant { .. } | Self::Constants { .. } | Self::Push { .. } => Vec::new(),
+            Self::Uniform { binding, .. } => vec![(binding, "UNIFORM_BUFFER")],
+            Self::Buffer { binding, .. } => vec![(binding, "STORAGE_BUFFER")],
+            Self::StorageImage { binding } => vec![(binding, "STORAGE_IMAGE")],
+            Self::Texture { binding } => vec![(binding, TEXTURE)],
+            Self::Textures { first_binding, count } => (first_binding..).take(count).map(|at| (at, TEXTURE)).collect(),
         }
     }
 
     /// The `#pragma interface` of the included file whose layout qualifiers declare it.
     fn group(&self, includes: &[String]) -> Option<String> {
-        let qualifier = match (self, self.binding()) {
+        let qualifier = match (self, self.bindings().first()) {
             (Self::Constant { id, .. }, _) => format!("constant_id = {id}"),
             (_, Some((binding, _))) => format!("binding = {binding}"),
             _ => "push_constant".into(),
@@ -92,24 +99,31 @@ impl Interface {
                 interface.inputs.push(Input { name: name.to_lowercase(), group: kind.group(includes), kind });
             }
         }
+        interface.check_limits()?;
         interface.gather_arrays();
         interface.inputs.sort_by(|a, b| a.name.cmp(&b.name));
-        interface.check_limits().map(|()| interface)
+        Ok(interface)
     }
 
-    /// A shader cannot declare an array of specialization constants, so it numbers their names.
+    /// A shader cannot declare an array of specialization constants, and not every device can index one of textures.
+    /// So it numbers their names.
     fn gather_arrays(&mut self) {
         let firsts: Vec<String> =
             self.inputs.iter().filter_map(|input| input.name.strip_suffix("_0").map(str::to_owned)).collect();
         for name in firsts {
             let mut take = |index: u32| {
                 let place = self.inputs.iter().position(|input| input.name == format!("{name}_{index}"))?;
-                matches!(self.inputs[place].kind, Kind::Constant { .. }).then(|| self.inputs.remove(place))
+                matches!(self.inputs[place].kind, Kind::Constant { .. } | Kind::Texture { .. })
+                    .then(|| self.inputs.remove(place))
             };
-            if let Some(Input { kind: Kind::Constant { id, .. }, group, .. }) = take(0) {
-                let count = 1 + (1..).map_while(take).count();
-                self.inputs.push(Input { name, kind: Kind::Constants { first_id: id, count }, group });
-            }
+            let Some(Input { kind, group, .. }) = take(0) else { continue };
+            let count = 1 + (1..).map_while(take).count();
+            let kind = match kind {
+                Kind::Constant { id, .. } => Kind::Constants { first_id: id, count },
+                Kind::Texture { binding } => Kind::Textures { first_binding: binding, count },
+                other => other,
+            };
+            self.inputs.push(Input { name, kind, group });
         }
     }
 
@@ -161,6 +175,7 @@ impl Interface {
             ("bytes of push constants", push_bytes, MAX_PUSH_BYTES),
             ("storage buffers", total(|kind| matches!(kind, Kind::Buffer { .. }).into()), MAX_STORAGE_BUFFERS),
             ("storage images", total(|kind| matches!(kind, Kind::StorageImage { .. }).into()), MAX_STORAGE_IMAGES),
+            ("textures", total(|kind| matches!(kind, Kind::Texture { .. }).into()), MAX_TEXTURES),
         ] {
             if used > most {
                 return Err(format!("it has {used} {what}, but Vulkan guarantees only {most}"));

@@ -43,9 +43,11 @@ vec2 extreme(Ray ray, vec4 guesses, float slack) {
     return vec2(best.x < 0.5 * EMPTY ? EMPTY : SIGN * best.x, best.y);
 }
 
-// By the midpoint rule: the mean value or EMPTY, or the X-ray's brightness and opacity.
-vec2 integrate(Ray ray) {
+// By the midpoint rule: the mean value or EMPTY, or the X-ray's brightness and opacity. `mixed` is its colour, if it
+// passes channels.
+vec2 integrate(Ray ray, out vec3 mixed) {
     vec2 sum = vec2(0);
+    mixed = vec3(0);
     if (has_more(ray)) do {
         skip(ray);
         EACH_STEP {
@@ -56,7 +58,9 @@ vec2 integrate(Ray ray) {
             } else {
                 // The opacity is 0.1 v for each hundredth of the box.
                 float v = is_empty(value) ? 0.0 : clamp(rescaled(value, window), 0.0, 1.0);
-                sum += vec2(v, 1) * min((1.0 - sum.y) * (1.0 - pow(1.0 - 0.1 * v, length * density)), XRAY_END - sum.y);
+                float share = min((1.0 - sum.y) * (1.0 - pow(1.0 - 0.1 * v, length * density)), XRAY_END - sum.y);
+                sum += vec2(v, 1) * share;
+                if (CHANNELS > 0) mixed += mixed_at(position_of(ray, 0.5 * (front + back))).rgb * share;
             }
         }
         finish_group(ray);
@@ -72,8 +76,10 @@ float opacity_per_depth(float depth) {
 
 // What a ray has gathered so far.
 struct Gathered {
-    vec3 colour;
+    vec3 colour;     // the scan's
+    vec3 laid;       // that of overlays and labels, which take no shadows
     float left;      // of its light
+    float unveiled;  // the share of that which layers have let pass
     vec3 gradients;  // their sum, weighted by what each showed
     vec2 lit;        // as `shading` gives it for those
     float surface;   // where shadows fall
@@ -81,21 +87,34 @@ struct Gathered {
     Sums front;
 };
 
+const bool GATHERS_SCAN = SHOWS_SCAN && MODE == MODE_DVR;
+
+// What would be left if there were only the scan. Its shading goes by this.
+float own_light(Gathered so_far) { return so_far.left / so_far.unveiled; }
+
 // Marches one group. It is shaded by the mean of the gradients so far: one of its own would vanish on the crest of a
 // thin layer, and draw rings there.
 void gather(inout Ray ray, inout Gathered so_far, bool takes_gradient) {
     bool skipped = skip(ray);
-    vec4 shown = vec4(0);
-    float through = 1.0, centre = 0.0, left = so_far.left, values[GROUP + 1];
+    vec4 shown = vec4(0), laid = vec4(0), overlays[2];
+    float through = 1.0, centre = 0.0, left = so_far.left, own = own_light(so_far), values[GROUP + 1];
     values[0] = so_far.value;
     // All the reads first, so that their cache misses overlap.
     EACH_STEP values[index] = value_at(position_of(ray, distance_of(ray, index)));
+    overlays_along(position_of(ray, distance_of(ray, 2)), position_of(ray, distance_of(ray, 4)), overlays);
     EACH_STEP {
         float near = distance_of(ray, index - 1), far = distance_of(ray, index);
         bool hollow = is_empty(values[index - 1]) || is_empty(values[index]) || (index == 1 && skipped);
         Sums back = sums_at(values[index], index & 1);
         vec4 passed = (back.sums - so_far.front.sums) * (hollow ? 0.0 : density * (far - near) / (back.entry - so_far.front.entry));
-        passed *= through * opacity_per_depth(passed.a < 1e6 ? passed.a : 1e6);
+        if (!GATHERS_SCAN) passed = vec4(0);
+        vec4 over = overlays[(index - 1) / 2] * (far - near);
+        float depth = OVERLAYS > 0 ? passed.a + over.a : passed.a, weight = through * opacity_per_depth(depth < 1e6 ? depth : 1e6);
+        if (OVERLAYS > 0) {
+            laid += over * weight;
+            through -= over.a * weight;
+        }
+        passed *= weight;
         shown += passed;
         centre += passed.a * (near + far);
         through -= passed.a;
@@ -103,39 +122,55 @@ void gather(inout Ray ray, inout Gathered so_far, bool takes_gradient) {
     }
     so_far.value = values[GROUP];
     centre = shown.a > 0.0 ? 0.5 * centre / shown.a : distance_of(ray, 0);
-    if (takes_gradient && shown.a > 0.0) {
+    if (CHANNELS > 0) shown.rgb *= tint_at(position_of(ray, centre), ray.direction);
+    if (GATHERS_SCAN && takes_gradient && shown.a > 0.0) {
         vec3 gradient = gradient_at(position_of(ray, centre));
-        so_far.gradients += gradient * (dot(gradient, ray.heading) > 0.0 ? -left : left) * shown.a;
-        if (LIT) so_far.lit = shading(so_far.gradients / (1.0 - left + left * shown.a + 1e-6), ray.heading);
-        if (GRADIENT_OPACITY) {
-            float factor = texelFetch(gradient_lookup, int(min(length(gradient) * gradient_scale, 1.0) * (GRADIENT_ENTRIES - 1) + 0.5), 0).r;
-            shown *= (1.0 - pow(max(through, 1e-30), factor)) / shown.a;
-        }
+        so_far.gradients += gradient * (dot(gradient, ray.heading) > 0.0 ? -own : own) * shown.a;
+        if (LIT) so_far.lit = shading(so_far.gradients / (1.0 - own + own * shown.a + 1e-6), ray.heading);
+        if (GRADIENT_OPACITY) shown *= (1.0 - pow(max(through + laid.a, 1e-30), gradient_factor(gradient))) / shown.a;
     }
     // Shadows fall where half of the light has gone, or else on the last thing seen.
-    if (SHADOWS) so_far.surface = left > 0.5 && shown.a > 0.01 ? centre : so_far.surface;
-    float share = left - left * shown.a > LAST_LIGHT ? left : left / shown.a;
+    if (SHADOWS) so_far.surface = own > 0.5 && shown.a > 0.01 ? centre : so_far.surface;
+    float opacity = OVERLAYS > 0 ? shown.a + laid.a : shown.a, share = left - left * opacity > LAST_LIGHT ? left : left / opacity;
     so_far.colour += share * (LIT ? shown.rgb * so_far.lit.x + shown.a * so_far.lit.y : shown.rgb);
-    so_far.left -= share * shown.a;
+    if (OVERLAYS > 0) {
+        so_far.laid += share * laid.rgb;
+        so_far.unveiled *= max(1.0 - laid.a, LAST_LIGHT);
+    }
+    so_far.left -= share * opacity;
     finish_group(ray);
 }
 
-vec4 composite(Ray ray, uint pass) {
-    float value = value_at(position_of(ray, distance_of(ray, 0)));
-    Gathered so_far = Gathered(vec3(0), 1.0, vec3(0), vec2(1, 0), ray.near, value, sums_at(value, 0));
+Gathered nothing_yet(Ray ray) { return Gathered(vec3(0), vec3(0), 1.0, 1.0, vec3(0), vec2(1, 0), ray.near, 0.0, Sums(vec4(0), 0.0)); }
+
+// Marches to the ray's end, or until its light has gone. It must have some left.
+void gather_all(Ray ray, inout Gathered so_far) {
+    so_far.value = value_at(position_of(ray, distance_of(ray, 0)));
+    so_far.front = sums_at(so_far.value, 0);
+    start_overlays(position_of(ray, distance_of(ray, 0)));
     if ((LIT || GRADIENT_OPACITY) && has_more(ray)) do {
         gather(ray, so_far, true);
-    } while (has_more(ray) && so_far.left > (GRADIENT_OPACITY ? LAST_LIGHT : LAST_GRADIENT));
+    } while (has_more(ray) && so_far.left > LAST_LIGHT && (GRADIENT_OPACITY || own_light(so_far) > LAST_GRADIENT));
     if (!GRADIENT_OPACITY && has_more(ray) && so_far.left > LAST_LIGHT) do {
         gather(ray, so_far, false);
     } while (has_more(ray) && so_far.left > LAST_LIGHT);
-    if (SHADOWS && so_far.left < 1.0) so_far.colour *= exposure(position_of(ray, so_far.surface), ray.heading, pass);
-    return vec4(so_far.colour, 1.0 - so_far.left);
 }
 
-vec4 isosurface(Ray ray, uint pass) {
+vec4 all_gathered(Ray ray, Gathered so_far, uint pass) {
+    if (SHADOWS && GATHERS_SCAN && so_far.left < 1.0) so_far.colour *= exposure(position_of(ray, so_far.surface), ray.heading, pass);
+    return vec4(so_far.colour + so_far.laid, 1.0 - so_far.left);
+}
+
+vec4 composite(Ray ray, uint pass) {
+    Gathered so_far = nothing_yet(ray);
+    gather_all(ray, so_far);
+    return all_gathered(ray, so_far, pass);
+}
+
+// `hit` is negative if there is none.
+vec4 isosurface(Ray ray, uint pass, out float hit) {
     bool cut = ray.near < ray.far && value_at(position_of(ray, ray.near)) >= level;
-    float hit = cut ? ray.near : -1.0;
+    hit = cut ? ray.near : -1.0;
     if (has_more(ray) && !cut) do {
         skip(ray);
         EACH_STEP {
@@ -153,6 +188,6 @@ vec4 isosurface(Ray ray, uint pass) {
     }
     // A cut face is flat, and darker than the skin round it.
     vec2 lit = cut ? vec2(0.6, 0) : shading(gradient_at(position_of(ray, hit)), ray.heading);
-    vec3 colour = march.surface.rgb * lit.x + lit.y;
+    vec3 colour = (CHANNELS > 0 ? tint_at(position_of(ray, hit), ray.direction) : march.surface.rgb) * lit.x + lit.y;
     return vec4(SHADOWS && !cut ? colour * exposure(position_of(ray, hit), ray.heading, pass) : colour, 1);
 }

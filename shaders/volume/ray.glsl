@@ -3,6 +3,12 @@
 
 const int GROUP = 4;
 
+// Whether `skips` holds ceilings, and not clearances.
+layout(constant_id = 11) const bool CEILINGS = false;
+layout(binding = 2, rgba16ui) uniform readonly uimage3D skips;
+
+ivec3 last_block = imageSize(skips) - 1;
+
 struct Ray {
     vec3 start;
     vec3 direction;
@@ -14,20 +20,6 @@ struct Ray {
     float group;      // the next to march
     float end_group;
 };
-
-vec2 span_in(vec3 low, vec3 high, vec3 start, vec3 per_direction) {
-    vec3 a = (low - start) * per_direction, b = (high - start) * per_direction, near = min(a, b), far = max(a, b);
-    return vec2(max(max(near.x, near.y), near.z), min(min(far.x, far.y), far.z));
-}
-
-vec3 inverse_of(vec3 direction) { return 1.0 / mix(direction, vec3(1e-12), lessThan(abs(direction), vec3(1e-12))); }
-
-// The part of a ray, from its start on, that the crop box and the clipping plane keep.
-vec2 kept_span(vec3 start, vec3 direction, vec3 per_direction) {
-    vec2 span = span_in(box_low, box_high, start, per_direction);
-    float rate = dot(clip.xyz, direction), crossing = (clip.w - dot(clip.xyz, start)) * inverse_of(vec3(rate)).x;
-    return rate <= -1e-12 ? vec2(max(max(span.x, crossing), 0.0), span.y) : vec2(max(span.x, 0.0), min(span.y, crossing));
-}
 
 // All that can be seen lies between the two `visible` distances.
 Ray new_ray(vec3 start, vec3 heading, float phase, vec2 visible) {
@@ -78,7 +70,9 @@ float free_until(Ray ray, float distance, float rank) {
 // holds nothing either.
 bool skip(inout Ray ray) {
     if (!SKIP) return false;
-    float group = floor((free_until(ray, distance_of(ray, 0), hidden_rank) - ray.first - step_length) / (GROUP * step_length));
+    // Overlays are sampled less often, and their first sample after a skip must find nothing too.
+    float margin = OVERLAYS == 0 ? step_length : (FINE_OVERLAYS ? 0.5 : 1.0) * GROUP * step_length;
+    float group = floor((free_until(ray, distance_of(ray, 0), hidden_rank) - ray.first - margin) / (GROUP * step_length));
     bool moves = group > ray.group;
     ray.group = moves ? group : ray.group;
     return moves;

@@ -1,8 +1,7 @@
-// The volume's parameters, and reading its texture. Positions are texel indices; lengths are in radii of the volume.
+// The volume's parameters and tables. Positions are texel indices; lengths are in radii of the volume.
+#pragma interface Sampling
 
 layout(constant_id = 0) const uint MODE = MODE_DVR;
-// Whether to interpolate here and not in the sampler.
-layout(constant_id = 1) const bool BY_HAND = false;
 // Whether some voxels are EMPTY.
 layout(constant_id = 2) const bool GAPS = false;
 layout(constant_id = 3) const bool SKIP = true;
@@ -12,11 +11,8 @@ layout(constant_id = 6) const bool SHADOWS = false;
 // Whether to write a texel's value and not a colour.
 layout(constant_id = 7) const bool VALUES = false;
 layout(constant_id = 8) const bool COUNT_WORK = false;
-// Whether the volume is in `cells`, and not in `voxels`.
-layout(constant_id = 9) const bool PACKED = false;
-layout(constant_id = 10) const bool NEAREST = false;
-// Whether `skips` holds ceilings, and not clearances.
-layout(constant_id = 11) const bool CEILINGS = false;
+// Whether the volume is an overlay, which is drawn only within its scan.
+layout(constant_id = 12) const bool GUEST = false;
 
 layout(binding = 0) uniform March {
     vec4 start;          // of the middle ray, and its change per pixel
@@ -28,6 +24,7 @@ layout(binding = 0) uniform March {
     vec4 from_space[3];
     vec4 box_low;        // after cropping
     vec4 box_high;
+    vec4 to_host[3];     // a guest's position in its scan's cropped box, from 0 to 1
     vec4 last_cell;
     vec4 clip;           // kept where dot(xyz, position) <= w
     vec4 light;          // toward it, in the patient's space
@@ -46,21 +43,13 @@ layout(binding = 0) uniform March {
     uint shadow_rays;
 } march;
 
-layout(binding = 1) uniform sampler3D voxels;
-layout(binding = 2, rgba16ui) uniform readonly uimage3D skips;
 layout(binding = 3, rgba32f) uniform readonly image1D lookup;
 layout(binding = 4) uniform sampler1D gradient_lookup;
-
-// The eight corners of each cell, in 16 bits each. `pack` in texture.rs has the layout.
-layout(binding = 7, rgba32ui) uniform readonly uimage2D cells;
 
 const float EMPTY = -1e30;
 
 // Software drivers gather a uniform lane by lane inside a loop, so what loops need is read once, here.
-vec3 per_texel = 1.0 / vec3(textureSize(voxels, 0));
-ivec3 last_block = imageSize(skips) - 1;
 vec3 last_cell = march.last_cell.xyz;
-int brick_rows = int(last_cell.y) / 8 + 1;
 mat3 from_space = mat3(march.from_space[0].xyz, march.from_space[1].xyz, march.from_space[2].xyz);
 vec3 box_low = march.box_low.xyz, box_high = march.box_high.xyz, light = march.light.xyz;
 vec4 clip = march.clip, lighting = march.lighting;
@@ -71,34 +60,11 @@ uint samples_taken = 0;
 
 bool is_empty(float value) { return GAPS && value < 0.5 * EMPTY; }
 float rescaled(float value, vec2 scale) { return (value - scale.x) * scale.y; }
-float sampled(vec3 position) { return textureLod(voxels, (position + 0.5) * per_texel, 0.0).r; }
 
-float unpacked(vec3 position) {
-    position = NEAREST ? floor(position + 0.5) : position;
-    // As whole numbers, since software drivers pay to keep NaNs out of a clamp of floats.
-    position = intBitsToFloat(clamp(floatBitsToInt(position), ivec3(0), floatBitsToInt(last_cell)));
-    ivec3 cell = ivec3(position);
-    vec3 within = position - vec3(cell);
-    ivec2 brick = ivec2(cell.x >> 3, (cell.y >> 3) + (cell.z >> 2) * brick_rows);
-    uvec4 corners = imageLoad(cells, ivec2(brick.x << 8 | (cell.z & 3) << 6 | (cell.y & 7) << 3 | cell.x & 7, brick.y));
-    vec4 low = vec4(ivec4(corners & 0xffffu)), edges = low + (vec4(ivec4(corners >> 16)) - low) * within.x;
-    vec2 faces = edges.xz + (edges.yw - edges.xz) * within.y;
-    return faces.x + (faces.y - faces.x) * within.z;
-}
+#include "voxels.glsl"
 
-float value_at(vec3 position) {
-    if (PACKED) return unpacked(position);
-    if (!BY_HAND) return sampled(position);
-    vec3 first = floor(position), within = position - first;
-    float sum = 0.0, total = 0.0;
-    [[unroll]] for (int corner = 0; corner < 8; corner++) {
-        vec3 side = vec3(corner & 1, corner >> 1 & 1, corner >> 2), weights = mix(1.0 - within, within, side);
-        float value = sampled(first + side), weight = is_empty(value) ? 0.0 : weights.x * weights.y * weights.z;
-        sum += value * weight;
-        total += weight;
-    }
-    return total < 0.5 ? EMPTY : sum / total;
-}
+// The value that modes see: the scan's, or what stands for it. `scan_alone.glsl` or `layers.glsl` defines it.
+float value_at(vec3 position);
 
 // In the patient's space. An empty neighbour counts as the least value.
 vec3 gradient_at(vec3 position) {
@@ -119,10 +85,28 @@ struct Sums {
     float entry;
 };
 
+int entry_near(float place, int parity) {
+    return int(clamp(place + float(1 - parity), 0.0, float(LOOKUP_ENTRIES - 1))) & ~1 | parity;
+}
+
 Sums sums_at(float value, int parity) {
-    int entry = int(clamp(rescaled(value, lookup_scale) + float(1 - parity), 0.0, float(LOOKUP_ENTRIES - 1))) & ~1 | parity;
+    int entry = entry_near(rescaled(value, lookup_scale), parity);
     return Sums(imageLoad(lookup, entry), float(entry));
 }
 
 // The mean, between two values, of extinction times colour, and of extinction.
 vec4 mean_between(Sums front, Sums back) { return (back.sums - front.sums) * (1.0 / (back.entry - front.entry)); }
+
+// For the other modes, the table is a palette.
+vec4 palette_at(float position) { return imageLoad(lookup, int(clamp(position, 0.0, 1.0) * (LOOKUP_ENTRIES - 1) + 0.5)); }
+
+// How a value looks through the window. Alpha is its brightness, or a guest's opacity.
+vec4 colour_of(float value) {
+    float brightness = clamp(rescaled(max(value, -1e15), window), 0.0, 1.0);
+    vec4 colour = palette_at(brightness);
+    return value < 0.5 * EMPTY ? vec4(0) : GUEST ? colour : vec4(colour.rgb, brightness);
+}
+
+float gradient_factor(vec3 gradient) {
+    return texelFetch(gradient_lookup, int(min(length(gradient) * gradient_scale, 1.0) * (GRADIENT_ENTRIES - 1) + 0.5), 0).r;
+}

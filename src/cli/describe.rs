@@ -6,13 +6,13 @@ use super::arguments::Info;
 use super::load::load;
 use super::terminal::{print, print_json};
 use crate::error::Result;
-use crate::formats::{Opened, Settings};
+use crate::formats::{Intent, Opened, Settings};
 use crate::fractal::{Nucleus, View};
 use crate::gpu::list_devices;
 use crate::scene::Subject;
 
 pub fn input(arguments: &Info) -> Result<()> {
-    let Opened { scene, entries, .. } = load(&arguments.input, &arguments.settings)?;
+    let Opened { scene, entries, .. } = load(&arguments.input, &arguments.settings.with_intent(Intent::Numbers))?;
     let facts = match &scene.subject {
         Subject::Volume(volume) => json!(volume.scan.info),
         Subject::Fractal(_) => {

@@ -16,9 +16,9 @@ use self::arguments::{Animate, Arguments, Bench, Command, Common, Find, Render};
 use self::load::{load, wait_for};
 use self::terminal::{Bar, print, print_json};
 use crate::error::{Error, InFile, Result};
-use crate::formats::Settings;
+use crate::formats::{Intent, Settings};
 use crate::gpu::{Capture, Gpu, GpuRequest};
-use crate::output::animation::{Animation, Destination};
+use crate::output::animation::{Animation, Destination, Kind};
 use crate::output::{self, Depth, Format, PendingFile};
 use crate::progress::Task;
 use crate::render::Renderer;
@@ -69,7 +69,11 @@ impl Common {
     }
 
     fn scene(&self) -> Result<Scene> {
-        Ok(load(self.input(), &self.settings)?.scene)
+        self.scene_for(Intent::Picture)
+    }
+
+    fn scene_for(&self, intent: Intent) -> Result<Scene> {
+        Ok(load(self.input(), &self.settings.with_intent(intent))?.scene)
     }
 
     fn request(&self) -> GpuRequest {
@@ -125,7 +129,8 @@ fn view(common: &Common) -> Result<()> {
 fn render(Render { output, depth, common }: &Render) -> Result<()> {
     terminal::catch_interrupts();
     let target = target(output, *depth, common)?;
-    write(target, &common.scene()?, common)
+    let scene = common.scene_for(if target.0 == Format::Npy { Intent::Numbers } else { Intent::Picture })?;
+    write(target, &scene, common)
 }
 
 /// Opened before any long work, so that a file that cannot be written is known at once.
@@ -169,7 +174,8 @@ fn animate(arguments: &Animate) -> Result<()> {
     if common.show_cost && *keyframes {
         return Err(Error::Usage("--show-cost needs every frame to be drawn. Leave out --keyframes".into()));
     }
-    let animation = Animation::new(common.scene()?, *animation, *frames, *fps, julia_path.clone(), *keyframes)?;
+    let scene = common.scene_for(if *animation == Some(Kind::Time) { Intent::Picture } else { Intent::Tour })?;
+    let animation = Animation::new(scene, *animation, *frames, *fps, julia_path.clone(), *keyframes)?;
     let destination = Destination::open(output, &animation, *shard, common.show_cost)?;
     let (mut renderer, mut bar) = (common.renderer(&animation.scene)?, Bar::new());
     let drawn = destination.fill(&animation, &mut renderer, &mut |status, share| bar.watch(status, share))?;
@@ -186,7 +192,10 @@ fn benchmark(arguments: &Bench) -> Result<()> {
     }
     let earlier = compare.as_deref().map(bench::read_cases).transpose()?;
     let cases = match &common.input {
-        Some(input) => vec![(input.file_name().unwrap_or_default().to_string_lossy().into_owned(), common.scene()?)],
+        Some(input) => vec![(
+            input.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            common.scene_for(Intent::Tour)?,
+        )],
         None if common.settings == Settings::default() => bench::suite(Gpu::open(&common.request())?.abilities().f64)?,
         None => return Err(Error::Usage("the suite is fixed. To time other settings, name a scene".into())),
     };

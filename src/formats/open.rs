@@ -3,15 +3,14 @@
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::Path;
-use std::sync::Arc;
 
-use super::settings::{Settings, is_unset};
-use super::{locations, scans, scene_file};
+use super::settings::{List, Settings, VolumeSettings, is_unset};
+use super::{layers, locations, scans, scene_file};
 use crate::error::{Error, InFile, Result};
 use crate::progress::Progress;
-use crate::scene::{PRESETS, Preset, Scene, Subject, VolumeScene};
+use crate::scene::{Mode, PRESETS, Preset, Scene, Subject, VolumeScene};
 use crate::text;
-use crate::volume::ReadOptions;
+use crate::volume::{ReadOptions, Scan};
 
 /// The PNG text chunk, and the EXR attribute, that holds the scene.
 pub const SCENE_KEY: &str = "Deepglass";
@@ -37,7 +36,16 @@ pub fn open(input: &Path, settings: &Settings, progress: &Progress) -> Result<Op
                 "a preset has no series, frames, channels, spacing or raw layout to choose".into(),
             ));
         }
-        Some(preset) => plain((preset.build)()),
+        Some(preset) => {
+            let mut opened = plain((preset.build)());
+            if let Subject::Volume(volume) = &mut opened.scene.subject {
+                opened.notes = layers::add_own_layers(volume, &settings.volume, progress)?;
+                if settings.volume.mode == Some(Mode::Planes) {
+                    volume.window = volume.tissue_window();
+                }
+            }
+            opened
+        }
         None if !input.exists() => {
             let names: Vec<&str> = PRESETS.iter().map(|preset| preset.name).collect();
             return Err(Error::file(
@@ -46,14 +54,21 @@ pub fn open(input: &Path, settings: &Settings, progress: &Progress) -> Result<Op
             ));
         }
         None if entry.is_none() && (options.raw.is_some() || scans::is_volume(input)) => {
-            plain(VolumeScene::new(Arc::new(scans::read(input, &options, progress)?)).into())
+            let mut volume = VolumeScene::new(scans::read(input, &options, progress)?.into());
+            let notes = match settings.needs_own_layers() {
+                true => layers::add_own_layers(&mut volume, &settings.volume, progress)?,
+                false => Vec::new(),
+            };
+            volume.take_first_look(settings.volume.wish());
+            Opened { notes, ..plain(volume.into()) }
         }
         None => from_text(&text_in(input)?, input, entry, settings, progress)?,
     };
-    settings.apply(&mut opened.scene, Path::new(""))?;
-    if let Subject::Volume(volume) = &opened.scene.subject {
-        opened.notes.extend(volume.scan.volume.notes.iter().cloned());
+    if let Subject::Volume(volume) = &mut opened.scene.subject {
+        opened.notes.splice(..0, volume.scan.volume.notes.iter().cloned());
+        opened.notes.extend(layers::add_layers(volume, &settings.volume, progress)?);
     }
+    settings.apply(&mut opened.scene, Path::new(""))?;
     Ok(opened)
 }
 
@@ -130,24 +145,62 @@ fn from_text(
     if !text.contains('=') {
         return Err(Error::file(path, "this is no scene, location or volume that we know"));
     }
-    let saved = scene_file::parse(text).in_file(path)?;
-    let mut scene: Scene = match (&saved.volume.file, saved.volume.generated) {
+    from_saved(scene_file::parse(text).in_file(path)?, path, overrides, progress)
+}
+
+fn from_saved(mut saved: Settings, path: &Path, overrides: &Settings, progress: &Progress) -> Result<Opened> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    saved.volume.give_way_to(&overrides.volume);
+    for file in saved.volume.files_mut() {
+        // They may have been sent together, and put side by side.
+        let places = [folder.join(&file), folder.join(file.file_name().unwrap_or_default())];
+        let missing = || Error::file(path, format!("its file {} is missing", places[0].display()));
+        *file = places.iter().find(|place| place.exists()).ok_or_else(missing)?.clone();
+    }
+    let scan = match (&saved.volume.file, saved.volume.generated) {
         (Some(file), _) => {
-            let options =
-                overrides.volume.read_options(saved.volume.read_options(ReadOptions::default()).in_file(path)?)?;
-            // The two may have been sent together, and put side by side.
-            let places = [folder.join(file), folder.join(file.file_name().unwrap_or_default())];
-            let place = places.iter().find(|place| place.exists());
-            let place =
-                place.ok_or_else(|| Error::file(path, format!("its volume {} is missing", places[0].display())))?;
-            VolumeScene::new(Arc::new(scans::read(place, &options, progress)?)).into()
+            let options = saved.volume.read_options(ReadOptions::default()).in_file(path)?;
+            let channel = options.channel.filter(|_| overrides.volume.channels.as_ref().is_none_or(List::is_empty));
+            Some(scans::read(file, &overrides.volume.read_options(ReadOptions { channel, ..options })?, progress)?)
         }
-        (None, Some(kind)) => VolumeScene::new(Arc::new(kind.scan())).into(),
+        (None, Some(kind)) => Some(kind.scan()),
         (None, None) if is_unset(&saved.fractal) => {
             return Err(Error::file(path, "it has no [fractal], and no [volume] with a file"));
         }
-        (None, None) => (PRESETS[0].build)(),
+        (None, None) => None,
+    };
+    let (mut scene, notes) = match scan {
+        Some(scan) => {
+            let (mut volume, mut notes) = start_of_saved(scan, &saved, &overrides.volume, progress)?;
+            notes.extend(layers::add_layers(&mut volume, &saved.volume, progress)?);
+            (volume.into(), notes)
+        }
+        None => ((PRESETS[0].build)(), Vec::new()),
     };
     saved.apply(&mut scene, folder).in_file(path)?;
-    Ok(Opened { scene, notes: Vec::new(), is_saved_scene: true, entries: Vec::new() })
+    Ok(Opened { scene, notes, is_saved_scene: true, entries: Vec::new() })
+}
+
+/// What a saved scene's keys are applied to, and so what it has for those that it leaves out.
+fn start_of_saved(
+    scan: Scan,
+    saved: &Settings,
+    overrides: &VolumeSettings,
+    progress: &Progress,
+) -> Result<(VolumeScene, Vec<String>)> {
+    let (mut scene, is_version_1) = (VolumeScene::new(scan.into()), saved.version == Some(1));
+    // Version 1 drew one grey channel, took no first look, and projected an inverted scan by its values.
+    let wishes = VolumeSettings {
+        channels: (overrides.channels.clone().or(saved.volume.channels.clone())).or(is_version_1.then(List::default)),
+        as_labels: overrides.as_labels.or(saved.volume.as_labels).or(is_version_1.then_some(false)),
+        labels: overrides.labels.clone().or(saved.volume.labels.clone()),
+        ..saved.volume.clone()
+    };
+    let notes = layers::add_own_layers(&mut scene, &wishes, progress)?;
+    if is_version_1 {
+        scene.by_value = scene.invert;
+    } else if saved.volume.file.is_some() {
+        scene.take_first_look(wishes.wish());
+    }
+    Ok((scene, notes))
 }

@@ -17,9 +17,9 @@ use crate::error::Result;
 
 const MAX_PASSES: usize = 256;
 /// Of one kind in one pass.
-const MAX_BINDINGS: u32 = 8;
+const MAX_BINDINGS: u32 = 16;
 /// For one pass's uniform blocks.
-const UNIFORM_BYTES: usize = 1024;
+const UNIFORM_BYTES: usize = 2048;
 /// The largest alignment that a device may demand of a uniform block.
 const UNIFORM_ALIGNMENT: usize = 256;
 

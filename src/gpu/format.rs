@@ -20,6 +20,8 @@ pub(super) const FIRST_LAYER: vk::ImageSubresourceLayers = vk::ImageSubresourceL
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
+    R8Uint,
+    R16Uint,
     R16Unorm,
     R16Float,
     R32Float,
@@ -34,6 +36,8 @@ pub enum Format {
 impl Format {
     fn describe(self) -> (vk::Format, u64) {
         match self {
+            Self::R8Uint => (vk::Format::R8_UINT, 1),
+            Self::R16Uint => (vk::Format::R16_UINT, 2),
             Self::R16Unorm => (vk::Format::R16_UNORM, 2),
             Self::R16Float => (vk::Format::R16_SFLOAT, 2),
             Self::R32Float => (vk::Format::R32_SFLOAT, 4),
@@ -56,7 +60,7 @@ impl Format {
 
     /// Vulkan guarantees storage use for all but these.
     pub(super) fn is_storable(self) -> bool {
-        !matches!(self, Self::R16Unorm | Self::R16Float)
+        !matches!(self, Self::R8Uint | Self::R16Uint | Self::R16Unorm | Self::R16Float)
     }
 }
 

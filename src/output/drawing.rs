@@ -59,7 +59,7 @@ impl Drop for Tiles<'_> {
 /// Draws `scenes` while `consume` takes their tiles.
 pub fn draw_while<R>(
     renderer: &mut Renderer,
-    scenes: impl ExactSizeIterator<Item = Scene> + Send,
+    scenes: impl ExactSizeIterator<Item = Result<Scene>> + Send,
     purpose: Purpose,
     watch: Watch,
     consume: impl FnOnce(&mut Tiles) -> Result<R>,
@@ -84,10 +84,13 @@ struct Artist<'a> {
 }
 
 impl Artist<'_> {
-    fn draw_all(&mut self, scenes: impl ExactSizeIterator<Item = Scene>) -> Result<()> {
+    fn draw_all(&mut self, scenes: impl ExactSizeIterator<Item = Result<Scene>>) -> Result<()> {
         let (count, mut scenes) = (scenes.len() as f32, scenes.enumerate().peekable());
-        while let Some((index, mut scene)) = scenes.next() {
-            scenes.peek().map(|(_, next)| self.renderer.foresee(next)).transpose()?;
+        while let Some((index, scene)) = scenes.next() {
+            let mut scene = scene?;
+            if let Some((_, Ok(next))) = scenes.peek() {
+                self.renderer.foresee(next)?;
+            }
             let size = scene.size.as_vec2();
             for region in Region::tiles(scene.size) {
                 let (origin, tile) = (region.origin.as_vec2(), region.size.as_vec2());

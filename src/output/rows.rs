@@ -77,6 +77,6 @@ pub fn draw_rows<T: Copy + Default, R>(
     extract: Extract<T>,
     consume: impl FnOnce(Rows<T>) -> Result<R>,
 ) -> Result<R> {
-    let scenes = std::iter::once(scene.clone());
+    let scenes = std::iter::once(Ok(scene.clone()));
     draw_while(renderer, scenes, purpose, watch, |tiles| consume(Rows::new(tiles, scene.size, extract)))
 }

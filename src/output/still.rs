@@ -1,17 +1,17 @@
 //! One scene, written as a picture, as numbers or as text.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::drawing::Watch;
 use super::encode::{self, write_png};
 use super::pending::PendingFile;
 use super::rows::draw_rows;
 use crate::error::{Error, InFile, Result};
+use crate::formats::Settings;
 use crate::formats::locations::{to_f3, to_kfr};
 use crate::render::{Purpose, Renderer};
 use crate::scene::{Scene, Subject};
-use crate::volume::Source;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Depth {
@@ -72,11 +72,10 @@ pub fn write<'r>(
     watch: Watch,
 ) -> Result<()> {
     let path = file.target().to_owned();
-    if let Subject::Volume(volume) = &scene.subject
-        && let Source::File(source, _) = &volume.scan.source
-        && source.canonicalize().is_ok_and(|source| path.canonicalize().is_ok_and(|path| path == source))
-    {
-        return Err(Error::file(&path, "this is the scan itself. Choose another name"));
+    let is_target =
+        |source: &mut PathBuf| source.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|path| path == own));
+    if Settings::of(scene).volume.files_mut().any(is_target) {
+        return Err(Error::file(&path, "this is the scan itself, or one of its layers. Choose another name"));
     }
     match format {
         Format::Scene => file.write_all(scene.to_toml(&path)?.as_bytes()).in_file(&path)?,

@@ -52,6 +52,9 @@ pub struct Frame<'a> {
     pub purpose: Purpose,
 }
 
+/// The stage of a frame whose volumes are on their way to the device, so that the canvas still shows the one before.
+pub const UPLOADING: &str = "uploading";
+
 /// How far a frame has come.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Status {

@@ -1,5 +1,6 @@
 //! A scene becomes bounded dispatches into a storage image. The window, files and the benchmark all come through here.
 
+mod card;
 mod cost;
 mod display;
 mod drawn;
@@ -18,6 +19,6 @@ mod volume;
 
 pub use display::display;
 pub use drawn::Drawn;
-pub use frame::{Frame, Numbers, Purpose, Region, Status, Work};
+pub use frame::{Frame, Numbers, Purpose, Region, Status, UPLOADING, Work};
 pub use peak::multiply_add_rate;
 pub use renderer::{REPORT_TIME, Renderer};

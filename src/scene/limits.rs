@@ -16,3 +16,7 @@ pub fn require_within<T: PartialOrd + std::fmt::Display>(
         format!("{name} is {value}, but must be from {} to {}", range.start(), range.end())
     })
 }
+
+pub fn require_window(name: &str, [low, high]: [f32; 2]) -> Result<()> {
+    require(low < high && (high - low).is_finite(), || format!("{name} {low},{high} must rise from LOW to HIGH"))
+}

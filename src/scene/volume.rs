@@ -3,12 +3,19 @@
 use std::sync::Arc;
 
 use clap::ValueEnum;
-use glam::{DVec2, DVec3, UVec2};
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::limits::{require, require_within};
+use super::channels::Channel;
+use super::labels::Labels;
+use super::limits::{require, require_window, require_within};
+use super::overlay::{MAX_OVERLAYS, Overlay};
+use super::tracing::Tracing;
 use crate::error::{Error, Result};
-use crate::volume::{Camera, Modality, Rays, Scan, TRANSFER_PRESETS, Transfer, TransferPreset};
+use crate::volume::{Camera, Modality, Rays, Scan, Slicing, Transfer, TransferPreset};
+
+/// Of channels and overlays together. Every device lets a shader read so many.
+pub const MAX_VOLUMES: usize = 11;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -27,6 +34,10 @@ pub enum Mode {
     Iso,
     /// One plane of voxels
     Slice,
+    /// Three slices through one point, and the volume
+    Planes,
+    /// Path tracing: light from a sky and a lamp scatters through the volume
+    Path,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
@@ -39,11 +50,23 @@ pub enum Axis {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct VolumeScene {
+    /// The channel that was chosen, or else the first, or a colour's brightness. Numbers are always of this.
     pub scan: Arc<Scan>,
+    /// If there are any, pictures show these in the scan's place. The strongest at each point then stands for the
+    /// scan's value, as the same share of the scan's window.
+    pub channels: Vec<Channel>,
+    pub overlays: Vec<Overlay>,
+    pub labels: Option<Labels>,
+    /// Whether the scan is itself the label map, and is drawn only as that.
+    pub as_labels: bool,
     pub mode: Mode,
     pub camera: Camera,
     /// In the data's units.
     pub window: [f32; 2],
+    /// Whether low values are bright, in the modes that use the window.
+    pub invert: bool,
+    /// Whether `mip` and `minip` go by the values even then, and not by what is bright.
+    pub by_value: bool,
     pub transfer: Transfer,
     /// The value of the `iso` surface.
     pub level: f32,
@@ -51,6 +74,12 @@ pub struct VolumeScene {
     pub step: f64,
     pub axis: Axis,
     pub slice: u32,
+    /// Whether slices lie across the patient's axes, and not the grid's.
+    pub reslice: bool,
+    /// Where the three planes meet, in the patient.
+    pub point: DVec3,
+    /// What lies in the middle of their panes, in the patient.
+    pub focus: Option<DVec3>,
     /// The part that is kept, as fractions of each axis: from, and to.
     pub crop: [DVec3; 2],
     /// A normal and a distance from the centre, in millimetres. What lies beyond is cut away.
@@ -61,6 +90,15 @@ pub struct VolumeScene {
     pub shadows: bool,
     /// The bounding box, axes and orientation marks.
     pub guides: bool,
+    pub scale_bar: bool,
+    pub colour_bar: bool,
+    /// The ends of a measured line, in the patient.
+    pub ruler: Option<[DVec3; 2]>,
+    pub tracing: Tracing,
+}
+
+impl Axis {
+    pub const ALL: [Self; 3] = [Self::X, Self::Y, Self::Z];
 }
 
 impl Mode {
@@ -68,18 +106,33 @@ impl Mode {
     pub fn has_values(self) -> bool {
         matches!(self, Self::Mip | Self::Minip | Self::Average | Self::Slice)
     }
+
+    pub fn has_slices(self) -> bool {
+        matches!(self, Self::Slice | Self::Planes)
+    }
+
+    /// Whether a ray sums up all that it passes, so that nothing hides anything else.
+    pub fn is_projection(self) -> bool {
+        matches!(self, Self::Mip | Self::Minip | Self::Average | Self::Xray)
+    }
 }
 
 impl VolumeScene {
-    /// A good first look at any scan.
+    /// The plain settings, which a first look starts from. Scene files of version 1 have these for the keys that they
+    /// leave out, so they must not change.
     pub fn new(scan: Arc<Scan>) -> Self {
-        let (volume, extent) = (&scan.volume, scan.volume.spacing() * scan.volume.dims.as_dvec3());
+        let (volume, extent) = (&scan.volume, scan.volume.extent());
+        let slicing = Slicing::of(volume, false);
         let thinnest = if volume.dims.min_element() == 1 { volume.dims.min_position() } else { extent.min_position() };
         // From the front, a slab would be seen on its edge.
         let is_slab = extent[thinnest] < extent.max_element() * if volume.oriented { 0.2 } else { 0.5 };
         let is_flat = volume.dims.min_element() == 1 || (is_slab && volume.dims[thinnest] < 12);
         let axis = if is_slab || is_flat { thinnest } else { 2 };
         Self {
+            channels: Vec::new(),
+            overlays: Vec::new(),
+            labels: None,
+            as_labels: false,
             mode: if is_flat {
                 Mode::Slice
             } else if volume.inverted {
@@ -87,94 +140,100 @@ impl VolumeScene {
             } else {
                 Mode::Dvr
             },
-            camera: if is_slab { Camera::default().seen_from(volume.side_facing(axis)) } else { Camera::default() },
+            camera: if is_slab { Camera::default().seen_from(slicing.side_facing(axis)) } else { Camera::default() },
             window: scan.window,
+            invert: volume.inverted,
+            by_value: false,
             transfer: Self::fitted(&scan, Self::usual_preset(&scan, true), scan.window),
             level: if scan.is_ct() { 300.0 } else { scan.threshold },
             step: 0.5,
-            axis: [Axis::X, Axis::Y, Axis::Z][axis],
+            axis: Axis::ALL[axis],
             slice: volume.dims[axis] / 2,
+            reslice: false,
+            point: volume.centre() + slicing.crossing(volume.dims / 2),
+            focus: None,
             crop: [DVec3::ZERO, DVec3::ONE],
             clip: None,
             nearest: false,
             shadows: false,
             guides: false,
+            scale_bar: false,
+            colour_bar: false,
+            ruler: None,
+            tracing: Tracing::default(),
             scan,
         }
     }
 
-    fn usual_preset(scan: &Scan, allow_ct: bool) -> &'static TransferPreset {
-        let name = match scan.volume.modality {
+    pub(super) fn usual_preset(scan: &Scan, allow_ct: bool) -> &'static TransferPreset {
+        TransferPreset::named(match scan.volume.modality {
             _ if allow_ct && scan.is_ct() => "ct-bone",
             Modality::Microscopy => "microscopy",
             _ => "mri",
-        };
-        TransferPreset::find(name).unwrap_or(&TRANSFER_PRESETS[0])
+        })
     }
 
-    fn fitted(scan: &Scan, preset: &TransferPreset, window: [f32; 2]) -> Transfer {
+    pub(super) fn fitted(scan: &Scan, preset: &TransferPreset, window: [f32; 2]) -> Transfer {
         // A sample may be set in something denser than air, which would hide it.
         let is_embedded =
             window == scan.window && (window[0]..0.3 * window[0] + 0.7 * window[1]).contains(&scan.background);
         let window = if is_embedded { [scan.background, window[1]] } else { window };
-        preset.build(window, (scan.volume.spacing() * scan.volume.dims.as_dvec3()).max_element())
+        preset.build(window, scan.volume.extent().max_element())
     }
 
-    pub fn use_preset(&mut self, preset: &TransferPreset) {
-        self.window = preset.window.unwrap_or(self.scan.window);
-        self.transfer = Self::fitted(&self.scan, preset, self.window);
-    }
-
-    /// Changes the window, and takes the transfer function and the surface's level along.
-    pub fn move_window(&mut self, window: [f32; 2]) {
-        let [low, high] = std::mem::replace(&mut self.window, window);
-        self.transfer.remap([low, high], window);
-        self.level = window[0] + (self.level - low) / (high - low) * (window[1] - window[0]);
-    }
-
-    /// Sets a window that was asked for by number. A transfer function that nobody chose is fitted to it.
-    pub fn choose_window(&mut self, window: [f32; 2]) {
-        if self.transfer == Self::fitted(&self.scan, Self::usual_preset(&self.scan, true), self.scan.window) {
-            self.transfer = Self::fitted(&self.scan, Self::usual_preset(&self.scan, false), window);
-            (self.window, self.level) = (window, window[0].midpoint(window[1]));
-        } else {
-            self.move_window(window);
-        }
-    }
-
-    /// Slices along another axis, from its middle.
-    pub fn choose_axis(&mut self, axis: Axis) {
-        if self.axis != axis {
-            self.axis = axis;
-            self.slice = self.slice_count() / 2;
-        }
-    }
-
-    pub fn slice_count(&self) -> u32 {
-        self.scan.volume.dims[self.axis as usize]
+    /// Turns on all that says where and how large things are, and what their colours mean.
+    pub fn annotate(&mut self) {
+        (self.guides, self.scale_bar, self.colour_bar) = (true, true, true);
     }
 
     pub fn rays(&self) -> Rays {
         match self.mode {
-            Mode::Slice => self.camera.slice_rays(&self.scan.volume, self.axis as usize, self.slice),
+            Mode::Slice => self.slicing().rays(&self.camera, self.axis as usize, self.slice),
             _ => self.camera.rays(&self.scan.volume),
         }
     }
 
-    /// In a slice: the index and the value of the voxel at a position in the picture.
-    pub fn voxel_at(&self, position: DVec2, size: UVec2) -> Option<(glam::UVec3, f32)> {
-        let volume = &self.scan.volume;
-        let voxel = volume.to_space().inverse().transform_point3(self.rays().through(position, size).0).round();
-        let is_inside = voxel.min_element() >= 0.0 && voxel.cmplt(volume.dims.as_dvec3()).all();
-        (self.mode == Mode::Slice && is_inside).then(|| (voxel.as_uvec3(), volume.value(voxel.as_uvec3())))
+    /// The scan alone, with nothing over it or written on it.
+    pub fn bare(&self) -> Self {
+        let (channels, overlays, labels, as_labels) = Default::default();
+        Self { channels, overlays, labels, as_labels, guides: false, scale_bar: false, ruler: None, ..self.clone() }
+    }
+
+    pub fn frame(&self) -> u32 {
+        self.scan.source.options().frame
+    }
+
+    /// The frames of a segmentation are its segments.
+    pub fn is_time_series(&self) -> bool {
+        self.scan.info.frames > 1 && !(self.as_labels && self.labels.as_ref().is_some_and(|own| own.map.frames == 1))
+    }
+
+    /// A layer that has as many frames as the scan keeps step with it. Any other shows its first.
+    pub fn frame_for_layer(&self, frames: u32) -> u32 {
+        if frames == self.scan.info.frames { self.frame() } else { 0 }
+    }
+
+    pub fn shown_channels(&self) -> impl Iterator<Item = &Channel> {
+        self.channels.iter().filter(|channel| channel.is_shown)
+    }
+
+    pub fn shown_overlays(&self) -> impl Iterator<Item = &Overlay> {
+        self.overlays.iter().filter(|overlay| overlay.is_shown)
+    }
+
+    fn validate_layers(&self) -> Result<()> {
+        Channel::validate(&self.channels)?;
+        require(
+            self.overlays.len() <= MAX_OVERLAYS && self.channels.len() + self.overlays.len() <= MAX_VOLUMES,
+            || format!("a scene has at most {MAX_OVERLAYS} overlays, and {MAX_VOLUMES} channels and overlays together"),
+        )?;
+        self.overlays.iter().try_for_each(Overlay::validate)?;
+        self.labels.iter().try_for_each(Labels::validate)
     }
 
     pub(super) fn validate(&self) -> Result<()> {
-        let ([low, high], Camera { azimuth, elevation, fov, distance, magnify, shift, .. }) =
-            (self.window, self.camera);
-        require(low < high && (high - low).is_finite(), || {
-            format!("the window {low},{high} must rise from LOW to HIGH")
-        })?;
+        let Camera { azimuth, elevation, fov, distance, magnify, shift, .. } = self.camera;
+        require_window("the window", self.window)?;
         require_within("the azimuth", azimuth, -1e9..=1e9)?;
         require_within("the elevation", elevation, -90.0..=90.0)?;
         require_within("the field of view", fov, 0.1..=170.0)?;
@@ -197,6 +256,12 @@ impl VolumeScene {
             self.clip.is_none_or(|plane| DVec3::from_slice(&plane).try_normalize().is_some() && plane[3].is_finite()),
             || "a clipping plane needs a normal that is not zero, and a finite distance".into(),
         )?;
+        let mut places = [self.point].into_iter().chain(self.focus).chain(self.ruler.into_iter().flatten());
+        require(places.all(|place| place.distance(self.scan.volume.centre()) <= radius * 1e4), || {
+            "the point, the focus and the ruler's ends must be finite, and near the scan".into()
+        })?;
+        self.validate_layers()?;
+        self.tracing.validate()?;
         self.transfer.check().map_err(Error::Usage)
     }
 }

@@ -11,7 +11,7 @@ use winit::keyboard::ModifiersState;
 use winit::window::{Fullscreen, Window};
 
 use super::controls::{Action, action_for, key_name};
-use super::files::{self, Loading};
+use super::files::{self, Loading, Wanted};
 use super::panel::{Interface, Request};
 use super::session::Session;
 use super::stage::Stage;
@@ -19,7 +19,8 @@ use crate::error::{Error, Result};
 use crate::formats::{Opened, Settings};
 use crate::gpu::{Capture, Gpu, GpuRequest, Presenter};
 use crate::output::unused_name;
-use crate::scene::{PRESETS, Scene, Subject};
+use crate::render::UPLOADING;
+use crate::scene::{Mode, PRESETS, Scene, Subject};
 use crate::text::{printable, say};
 
 /// Work between two looks at the input, and before the frame that answers it.
@@ -96,6 +97,29 @@ impl App {
         Loading::start(input, Settings::default()).map(|loading| self.load(loading))
     }
 
+    fn add_layer(&mut self, wanted: Wanted, input: PathBuf) -> Result<()> {
+        if let Subject::Volume(volume) = &self.session.scene.subject {
+            self.loading = Some(Loading::start_layer(wanted, input, volume.clone())?);
+        }
+        Ok(())
+    }
+
+    /// Takes up a scene or a layer that has been read.
+    fn take_loaded(&mut self) -> Result<()> {
+        let Some(result) = self.loading.as_ref().and_then(Loading::result) else { return Ok(()) };
+        match (self.loading.take().map(|loading| (loading.wanted, loading.name)), result) {
+            (Some((Wanted::Scene, name)), Ok(opened)) => self.show(&name, opened),
+            (Some((wanted, _)), Ok(Opened { scene: Scene { subject: Subject::Volume(copy), .. }, notes, .. })) => {
+                self.session.add_layer(wanted, copy);
+                notes.iter().for_each(|note| self.interface.warn(note));
+            }
+            (_, Ok(_)) => {}
+            (_, Err(error)) if self.has_scene => self.interface.warn(&error.to_string()),
+            (_, Err(error)) => return Err(error),
+        }
+        Ok(())
+    }
+
     pub fn show(&mut self, name: &str, Opened { scene, notes, .. }: Opened) {
         self.preset = PRESETS.iter().position(|preset| preset.name == name).or(self.preset);
         if !std::mem::replace(&mut self.has_scene, true) {
@@ -110,7 +134,7 @@ impl App {
     pub fn handle(&mut self, event: &WindowEvent) -> Result<()> {
         let is_typing = self.input.egui_ctx().text_edit_focused() || self.interface.is_browsing();
         let (to_scene, context) =
-            (self.session.scene.size.as_dvec2() / self.window_size().as_dvec2(), self.input.egui_ctx());
+            (self.session.scene.size.as_dvec2() / self.picture_area().as_dvec2(), self.input.egui_ctx());
         let in_points = |pointer: glam::DVec2| {
             egui::Pos2::from((pointer / to_scene).as_vec2().to_array()) / context.pixels_per_point()
         };
@@ -123,13 +147,16 @@ impl App {
         if is_typing || !matches!(event, WindowEvent::KeyboardInput { .. }) {
             let _ = self.input.on_window_event(&self.window, event);
         }
+        self.session.navigator.modifiers = self.modifiers;
         match *event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => self.quits = true,
             WindowEvent::DroppedFile(ref path) => self.open(path.clone())?,
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::CursorMoved { position, .. } => {
+                self.interface.has_pointer = true;
                 self.session.move_pointer(dvec2(position.x, position.y) * to_scene)
             }
+            WindowEvent::CursorLeft { .. } => self.interface.has_pointer = false,
             WindowEvent::MouseInput { state: ElementState::Released, .. } => self.session.dragging = None,
             WindowEvent::Focused(false) => (self.session.dragging, self.session.previews_julia) = (None, false),
             _ if is_for_panel => {}
@@ -150,6 +177,19 @@ impl App {
 
     fn window_size(&self) -> UVec2 {
         UVec2::from(<[u32; 2]>::from(self.window.inner_size())).max(UVec2::ONE)
+    }
+
+    /// From the window's top left. The panel may lie over any picture but three planes, one of which it would hide.
+    fn picture_area(&self) -> UVec2 {
+        let is_planes = matches!(&self.session.scene.subject, Subject::Volume(volume) if volume.mode == Mode::Planes);
+        let free = self
+            .interface
+            .free_area
+            .filter(|_| is_planes)
+            .map(|area| area.max * self.input.egui_ctx().pixels_per_point());
+        free.map_or(self.window_size(), |free| {
+            UVec2::new(free.x as u32, free.y as u32).clamp(UVec2::ONE, self.window_size())
+        })
     }
 
     fn key(&mut self, event: &KeyEvent) -> Result<()> {
@@ -173,7 +213,7 @@ impl App {
             Action::Help => self.interface.shows_help ^= true,
             Action::Panel => self.interface.shows_panel ^= true,
             Action::CostMap => self.stage.toggle_cost_map(),
-            Action::Open => self.interface.browse(),
+            Action::Open => self.interface.browse(Wanted::Scene, None),
             Action::FullScreen => {
                 self.window.set_fullscreen(self.window.fullscreen().is_none().then_some(Fullscreen::Borderless(None)))
             }
@@ -230,7 +270,7 @@ impl App {
         if !self.has_scene {
             return Ok(());
         }
-        self.session.scene.size = self.stage.size_for(self.window_size());
+        self.session.scene.size = self.stage.fit(self.picture_area(), self.window_size());
         let was_finished = self.stage.status.finished && self.stage.scene.as_ref() == Some(&self.session.scene);
         if self.stage.scene.as_ref() != Some(&self.session.scene) {
             self.save_if_wanted()?;
@@ -254,19 +294,14 @@ impl App {
     }
 
     fn draw(&mut self) -> Result<()> {
-        if let Some((loading, result)) =
-            self.loading.as_ref().and_then(|loading| Some((loading.name.clone(), loading.result()?)))
-        {
-            self.loading = None;
-            match result {
-                Ok(opened) => self.show(&loading, opened),
-                Err(error) if self.has_scene => self.interface.warn(&error.to_string()),
-                Err(error) => return Err(error),
-            }
-        }
+        self.take_loaded()?;
         let seconds = self.shown_at.elapsed().as_secs_f64().min(0.2);
-        if self.session.playing {
+        // A time point that is still on its way to the device has not been seen.
+        if self.session.playing && self.stage.status.stage != UPLOADING {
             self.session.play(seconds);
+        }
+        if let Err(error) = self.session.take_frame() {
+            self.report(Err(error))?;
         }
         if let Some(outcome) = self.session.travel(seconds, Duration::ZERO) {
             self.report(outcome)?;
@@ -295,7 +330,8 @@ impl App {
         for request in requests {
             match request {
                 Request::Act(action) => self.act(action)?,
-                Request::Open(input) => self.open(input)?,
+                Request::Open(Wanted::Scene, input) => self.open(input)?,
+                Request::Open(wanted, input) => self.add_layer(wanted, input)?,
             }
             self.window.request_redraw();
         }
@@ -305,7 +341,8 @@ impl App {
     /// Refines the picture while there is no input, and says how long the event loop may then sleep.
     pub fn idle(&mut self) -> Result<ControlFlow> {
         let now = Instant::now();
-        let is_behind = self.has_scene && self.stage.scene.as_ref() != Some(&self.session.scene);
+        let is_resized = self.stage.fit(self.picture_area(), self.window_size()) != self.session.scene.size;
+        let is_behind = self.has_scene && (is_resized || self.stage.scene.as_ref() != Some(&self.session.scene));
         let is_moving = self.session.is_moving() && self.window.is_minimized() != Some(true);
         if is_behind || is_moving || self.repaint_at.take_if(|time| *time <= now).is_some() {
             self.window.request_redraw();

@@ -31,6 +31,8 @@ pub enum Action {
     FlyToMinibrot(f64),
     Unskew,
     ToggleSlices,
+    TogglePlanes,
+    StepFrame(i32),
     SliceAxis(Axis),
     Step(i32),
     Tilt(f64),
@@ -63,7 +65,7 @@ pub const CONTROLS: &[Control] = {
     &[
         control(All, "Wheel", &[], "Zoom at the pointer"),
         control(All, "I / O", &[Zoom(1.25), Zoom(0.8)], "Zoom in or out"),
-        control(All, "Space", &[Play], "Play or pause: the motion, palette cycling, or a volume's turn"),
+        control(All, "Space", &[Play], "Play or pause: the motion, palette cycling, a time series, or a volume's turn"),
         control(All, "N", &[NextPreset], "Next preset"),
         control(All, "P", &[Print], "Print the scene as a command that redraws it"),
         control(All, "Ctrl+S", &[Save], "Save a picture"),
@@ -103,14 +105,18 @@ pub const CONTROLS: &[Control] = {
             "Move the constant's imaginary part",
         ),
         control(Julia, "A / D", &[MoveConstant(-1.0, 0.0), MoveConstant(1.0, 0.0)], "Move the constant's real part"),
-        control(Volumes, "Drag", &[], "Orbit, or pan a slice"),
+        control(Volumes, "Wheel on a slice", &[], "Step through the slices. With Ctrl, zoom"),
+        control(Volumes, "Drag", &[], "Orbit; pan a slice; or move the crosshair of three planes"),
+        control(Volumes, "Shift+drag", &[], "Measure in a slice. Shift+click removes the ruler"),
         control(Volumes, "Middle-drag", &[], "Pan"),
         control(Volumes, "Right-drag", &[], "Window (sideways) and level (up and down)"),
         control(Volumes, "V", &[ToggleSlices], "Volume or slices"),
+        control(Volumes, "T", &[TogglePlanes], "Three planes, and back"),
         control(Volumes, "X / Y / Z", &[SliceAxis(Axis::X), SliceAxis(Axis::Y), SliceAxis(Axis::Z)], "Slice axis"),
         control(Volumes, "Left / Right", &[Step(-1), Step(1)], "Turn by 5 degrees, or step through the slices"),
         control(Volumes, "Up / Down", &[Tilt(5.0), Tilt(-5.0)], "Tilt by 5 degrees"),
-        control(Volumes, "B", &[Guides], "Bounding box and orientation marks"),
+        control(Volumes, ", / .", &[StepFrame(-1), StepFrame(1)], "Earlier or later time point"),
+        control(Volumes, "B", &[Guides], "Guides: the box, orientation marks and crosshair"),
     ]
 };
 
@@ -128,7 +134,17 @@ impl Action {
     /// Whether holding its key does it again and again.
     pub fn repeats(self) -> bool {
         use Action::*;
-        matches!(self, Undo | Zoom(_) | Pan(..) | Iterations(_) | TurnChannel(_) | MoveConstant(..) | Step(_) | Tilt(_))
+        matches!(
+            self,
+            Undo | Zoom(_)
+                | Pan(..)
+                | Iterations(_)
+                | TurnChannel(_)
+                | MoveConstant(..)
+                | Step(_)
+                | StepFrame(_)
+                | Tilt(_)
+        )
     }
 }
 

@@ -5,7 +5,9 @@ mod controls;
 mod files;
 mod journey;
 mod latency;
+mod navigation;
 mod panel;
+mod player;
 mod session;
 mod stage;
 #[cfg(test)]

@@ -7,10 +7,13 @@ use glam::{DVec2, dvec2};
 use winit::event::MouseButton;
 
 use super::controls::Action;
+use super::files::Wanted;
 use super::journey::{Flight, Search};
+use super::navigation::{self, Navigator};
+use super::player::Player;
 use crate::error::Result;
 use crate::fractal::{Point, View};
-use crate::scene::{FractalScene, Mode, Palette, Scene, Subject, VolumeScene};
+use crate::scene::{FractalScene, Mode, Palette, Pane, Scene, Subject, VolumeScene};
 
 const UNDO_DEPTH: usize = 200;
 /// Small changes this close together are undone as one.
@@ -31,9 +34,10 @@ pub struct Session {
     pub follows_mouse: bool,
     /// Whether J is down on a Mandelbrot set.
     pub previews_julia: bool,
-    /// What J and V go back to.
+    /// What J goes back to.
     before_julia: Option<FractalScene>,
-    before_slices: Mode,
+    pub navigator: Navigator,
+    pub player: Player,
     /// The limit or level that the renderer chose.
     pub automatic_limit: Option<u32>,
     pub search: Option<Search>,
@@ -54,7 +58,8 @@ impl Session {
             follows_mouse: false,
             previews_julia: false,
             before_julia: None,
-            before_slices: Mode::Dvr,
+            navigator: Navigator::default(),
+            player: Player::default(),
             automatic_limit: None,
             search: None,
             flight: None,
@@ -128,15 +133,22 @@ impl Session {
             }
             Action::Play => self.playing = !self.playing,
             Action::FollowMouse => self.follows_mouse = !self.follows_mouse,
-            Action::Zoom(factor) => self.zoom("", self.scene.size.as_dvec2() / 2.0, factor),
+            Action::Zoom(factor) => self.zoom("", None, factor),
             Action::RandomColours => self.edit("", |_, scene| scene.palette = Palette::random(fastrand::u64(..))),
             Action::TurnChannel(channel) => {
                 self.edit("", |_, scene| scene.palette = scene.palette.with_channel_turned(channel))
             }
-            _ => self.edit("", |session, scene| match &mut scene.subject {
-                Subject::Fractal(fractal) => session.act_on_fractal(action, fractal),
-                Subject::Volume(volume) => session.act_on_volume(action, volume),
-            }),
+            _ => match (&self.scene.subject, action) {
+                (Subject::Volume(volume), Action::StepFrame(frames)) => self.player.step(volume, frames),
+                (Subject::Volume(_), _) => {
+                    self.edit_volume("", |navigator, volume, pane| navigator.act(action, volume, pane))
+                }
+                (Subject::Fractal(_), _) => self.edit("", |session, scene| {
+                    if let Subject::Fractal(fractal) = &mut scene.subject {
+                        session.act_on_fractal(action, fractal);
+                    }
+                }),
+            },
         }
     }
 
@@ -229,53 +241,53 @@ impl Session {
         scene.filter(|scene| scene.validate().is_ok())
     }
 
-    fn act_on_volume(&mut self, action: Action, volume: &mut VolumeScene) {
-        match (action, volume.mode) {
-            (Action::ToggleSlices, Mode::Slice) => volume.mode = self.before_slices,
-            (Action::SliceAxis(axis), Mode::Slice) => volume.choose_axis(axis),
-            (Action::ToggleSlices | Action::SliceAxis(_), _) => {
-                self.before_slices = std::mem::replace(&mut volume.mode, Mode::Slice);
-                if let Action::SliceAxis(axis) = action {
-                    volume.choose_axis(axis);
-                }
-            }
-            (Action::Step(step), Mode::Slice) => {
-                volume.slice = (volume.slice as i32 + step).rem_euclid(volume.slice_count() as i32) as u32
-            }
-            (Action::Step(step), _) => volume.camera.azimuth += 5.0 * f64::from(step),
-            (Action::Tilt(degrees), _) => {
-                volume.camera.elevation = (volume.camera.elevation + degrees).clamp(-90.0, 90.0)
-            }
-            (Action::Guides, _) => volume.guides = !volume.guides,
-            _ => {}
+    pub fn wheel(&mut self, notches: f64) {
+        let (notches, mut has_stepped) = (notches.clamp(-40.0, 40.0), false);
+        self.edit_volume("wheel", |navigator, volume, pane| has_stepped = navigator.scroll(volume, pane, notches));
+        if !has_stepped {
+            self.zoom("wheel", Some(self.pointer_or_middle()), 1.25_f64.powf(notches));
         }
     }
 
-    pub fn wheel(&mut self, notches: f64) {
-        self.zoom("wheel", self.pointer_or_middle(), 1.25_f64.powf(notches.clamp(-40.0, 40.0)));
+    /// `change` is also told of the pane under the pointer.
+    fn edit_volume(
+        &mut self,
+        gesture: &'static str,
+        change: impl FnOnce(&mut Navigator, &mut VolumeScene, Option<Pane>),
+    ) {
+        self.edit(gesture, |session, scene| {
+            if let Subject::Volume(volume) = &mut scene.subject {
+                let pane = volume.pane_at(session.pointer_or_middle(), scene.size);
+                change(&mut session.navigator, volume, pane);
+            }
+        });
     }
 
-    fn zoom(&mut self, gesture: &'static str, position: DVec2, factor: f64) {
-        self.edit(gesture, |session, scene| match &mut scene.subject {
-            Subject::Fractal(fractal) => {
+    /// With no position, round the middle.
+    fn zoom(&mut self, gesture: &'static str, position: Option<DVec2>, factor: f64) {
+        self.edit(gesture, |session, scene| match (&mut scene.subject, position) {
+            (Subject::Fractal(fractal), _) => {
                 session.playing &= fractal.motion.is_none();
-                fractal.view.zoom_at(position, scene.size, factor);
+                fractal.view.zoom_at(position.unwrap_or(scene.size.as_dvec2() / 2.0), scene.size, factor);
             }
-            Subject::Volume(volume) => volume.camera.zoom_at(position, scene.size, factor),
+            (Subject::Volume(volume), Some(position)) => navigation::zoom(volume, position, scene.size, factor),
+            (Subject::Volume(volume), None) => navigation::zoom_in_place(volume, scene.size, factor),
         });
     }
 
     pub fn press(&mut self, button: MouseButton) {
         (self.dragging, self.gesture) = (Some(button), None);
+        let (position, size) = (self.pointer_or_middle(), self.scene.size);
+        self.edit_volume("pointer", |navigator, volume, _| navigator.press(volume, button, position, size));
     }
 
     pub fn move_pointer(&mut self, to: DVec2) {
         let (from, size, dragging) = (self.pointer.replace(to).unwrap_or(to), self.scene.size, self.dragging);
-        let (moved, middle, heights) = (to - from, size.as_dvec2() / 2.0, (to - from) / f64::from(size.y));
+        let (moved, middle) = (to - from, size.as_dvec2() / 2.0);
         if dragging.is_none() && !self.follows_mouse {
             return;
         }
-        self.edit("pointer", |_, scene| match (&mut scene.subject, dragging) {
+        self.edit("pointer", |session, scene| match (&mut scene.subject, dragging) {
             (Subject::Fractal(fractal), None) => {
                 let whole_set = View::new(dvec2(-0.5, 0.0).into(), 1.5.into());
                 fractal.julia.iter_mut().for_each(|constant| *constant = whole_set.point_at(to, size).rounded(6));
@@ -287,17 +299,25 @@ impl Session {
             }
             (Subject::Fractal(fractal), _) => fractal.view.pan(moved, size),
             (Subject::Volume(_), None) => {}
-            (Subject::Volume(volume), Some(MouseButton::Right)) => {
-                let [low, high] = volume.window.map(f64::from);
-                let (level, half) =
-                    (low.midpoint(high) + heights.y * (high - low), (high - low) / 2.0 * (3.0 * heights.x).exp2());
-                volume.move_window([(level - half) as f32, (level + half) as f32]);
+            (Subject::Volume(volume), Some(_)) => session.navigator.drag_to(volume, to, moved),
+        });
+    }
+
+    /// Takes up a time point that has been read. That is no step to undo.
+    pub fn take_frame(&mut self) -> Result<()> {
+        let Subject::Volume(volume) = &mut self.scene.subject else { return Ok(()) };
+        self.player.deliver(volume).inspect_err(|_| self.playing = false)
+    }
+
+    /// Takes the layer that has been read into a copy of the scene, which may have changed since.
+    pub fn add_layer(&mut self, wanted: Wanted, copy: VolumeScene) {
+        self.edit_volume("", |_, volume, _| match wanted {
+            _ if volume.scan.source.path() != copy.scan.source.path() => {}
+            Wanted::Overlay => {
+                volume.overlays.extend(copy.overlays.last().cloned());
+                volume.colour_bar = true;
             }
-            (Subject::Volume(volume), Some(MouseButton::Left)) if volume.mode != Mode::Slice => {
-                volume.camera.azimuth -= 180.0 * heights.x;
-                volume.camera.elevation = (volume.camera.elevation + 180.0 * heights.y).clamp(-90.0, 90.0);
-            }
-            (Subject::Volume(volume), _) => volume.camera.pan(moved, size),
+            _ => (volume.labels, volume.as_labels) = (copy.labels, copy.as_labels),
         });
     }
 
@@ -310,6 +330,7 @@ impl Session {
                 motion.apply(view, self.seconds_played)
             }
             Subject::Fractal(fractal) => fractal.colouring.offset = (fractal.colouring.offset + 0.15 * seconds).fract(),
+            Subject::Volume(volume) if volume.is_time_series() => self.player.play(volume, seconds),
             Subject::Volume(volume) if volume.mode == Mode::Slice => {
                 volume.slice = (volume.slice + (15.0 * self.seconds_played) as u32 - (15.0 * before) as u32)
                     % volume.slice_count();

@@ -25,6 +25,8 @@ pub struct Stage {
     /// Of the frame so far.
     pub passes: Vec<PassTime>,
     picture: Image,
+    /// Of the picture, to the right of the canvas and below it.
+    margin: UVec2,
     /// Whether the picture is behind the canvases.
     is_stale: bool,
 }
@@ -47,6 +49,7 @@ impl Stage {
             status: Status { finished: true, ..Status::default() },
             passes: Vec::new(),
             picture,
+            margin: UVec2::ZERO,
             is_stale: false,
         })
     }
@@ -57,13 +60,15 @@ impl Stage {
         self.scene = None;
     }
 
-    /// The size to draw at, which is the window's unless that is past the device's limits.
-    pub fn size_for(&self, window: UVec2) -> UVec2 {
+    /// The size to draw at for an area of the window, which is that area's unless the window is past the device's limits.
+    pub fn fit(&mut self, area: UVec2, window: UVec2) -> UVec2 {
         let longest = self.renderer.gpu().abilities().max_image_2d;
         let fits = |size: &UVec2| {
             size.max_element() <= longest && size.as_u64vec2().element_product() <= Region::MAX_PIXELS.into()
         };
-        (1..).map(|divisor| (window / divisor).max(UVec2::ONE)).find(fits).unwrap_or(UVec2::ONE)
+        let divisor = (1..).find(|&divisor| fits(&(window / divisor))).unwrap_or(1);
+        self.margin = window / divisor - area / divisor;
+        (area / divisor).max(UVec2::ONE)
     }
 
     /// Starts on whichever of the two has changed, and works for about `budget`.
@@ -121,8 +126,11 @@ impl Stage {
                 Err(Error::Usage(_)) => return Ok(&self.picture),
                 canvas => canvas?,
             };
-            if self.picture.size() != canvas.size() {
-                self.picture = self.renderer.gpu().image("window picture", canvas.shape(), self.picture.format())?;
+            let size = (canvas.size() + self.margin).min(UVec2::splat(self.renderer.gpu().abilities().max_image_2d));
+            if self.picture.size() != size {
+                self.picture =
+                    self.renderer.gpu().image("window picture", Shape::Plane(size), self.picture.format())?;
+                self.renderer.gpu().clear(&self.picture, [0.0, 0.0, 0.0, 1.0])?;
             }
             display(self.renderer.gpu(), &canvas, &self.picture, UVec2::ZERO)?;
             if self.inset.is_some() {

@@ -1,10 +1,13 @@
 //! Input, with no window.
 
+use std::time::Duration;
+
 use glam::dvec2;
 use winit::event::MouseButton;
-use winit::keyboard::{Key, NamedKey};
+use winit::keyboard::{Key, ModifiersState, NamedKey};
 
 use super::controls::{CONTROLS, action_for, key_name};
+use super::files::{Loading, Wanted};
 use super::session::Session;
 use crate::scene::{FractalScene, Mode, Preset, Subject, VolumeScene};
 
@@ -84,11 +87,11 @@ fn a_key_flies_to_the_minibrot_under_the_pointer_or_half_way() {
         // Near -1.75, where the period is 3.
         session.move_pointer(dvec2(302.0, 362.0));
         session.search(action_for(key, &start).unwrap()).unwrap();
-        let found = session.travel(0.0, std::time::Duration::from_secs(60)).unwrap().unwrap();
+        let found = session.travel(0.0, Duration::from_secs(60)).unwrap().unwrap();
         assert!(found.contains("period 3"), "{found}");
         let mut zooms = Vec::new();
         while session.is_moving() {
-            session.travel(0.1, std::time::Duration::ZERO);
+            session.travel(0.1, Duration::ZERO);
             zooms.push(session.fractal().view.zoom.log10());
         }
         assert!(
@@ -112,4 +115,63 @@ fn volumes_turn_slice_and_window() {
     session.press(MouseButton::Right);
     session.move_pointer(dvec2(240.0, 0.0));
     assert_eq!(session.volume().window, [1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low]);
+}
+
+#[test]
+fn in_three_planes_a_click_moves_the_crosshair_and_the_wheel_steps() {
+    let mut session = Session::of("phantom");
+    let (size, start) = (session.scene.size, session.keys("T I").scene.clone());
+    let slices = |session: &Session| session.volume().slicing().slices_through(session.volume().crosshair());
+    let (panes, wanted) = (session.volume().panes(size), glam::uvec3(30, 100, 70));
+    session.move_pointer(panes[0].project(session.volume().slicing().crossing(wanted)));
+    session.press(MouseButton::Left);
+    session.dragging = None;
+    assert_eq!(slices(&session), wanted);
+    assert_eq!(session.volume().panes(size)[0], panes[0]);
+    [0.6, 0.6, 2.0].into_iter().for_each(|notches| session.wheel(notches));
+    assert_eq!(slices(&session), wanted.with_z(73));
+    assert_eq!((session.keys("V").volume().slice, session.keys("V").volume().mode), (73, Mode::Planes));
+
+    session.navigator.modifiers = ModifiersState::CONTROL;
+    let under_pointer = |session: &Session| session.volume().panes(size)[0].ray_through(session.pointer.unwrap()).0;
+    let before = under_pointer(&session);
+    session.wheel(3.0);
+    assert!(under_pointer(&session).distance(before) < 1e-9 && session.volume().camera.magnify > 2.0);
+    assert_eq!(session.keys("Ctrl+Z Ctrl+Z Ctrl+Z Ctrl+Z Ctrl+Z").scene, start);
+}
+
+#[test]
+fn a_drag_with_shift_measures_millimetres() {
+    let mut session = Session::of("phantom");
+    // The slice is 216 mm high, and so is the picture of 720 pixels.
+    session.keys("Z").navigator.modifiers = ModifiersState::SHIFT;
+    session.move_pointer(dvec2(500.0, 200.0));
+    session.press(MouseButton::Left);
+    session.move_pointer(dvec2(800.0, 600.0));
+    let [from, to] = session.volume().ruler.unwrap();
+    assert_eq!(session.volume().length_text(from.distance(to)), "150 mm");
+    session.press(MouseButton::Left);
+    assert_eq!(session.volume().ruler, None);
+}
+
+#[test]
+fn a_time_series_plays_every_frame_and_takes_a_layer() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("series.nrrd");
+    let header = "NRRD0004\ntype: uchar\nsizes: 2 2 2 3\nkinds: domain domain domain time\nencoding: ascii\n\n";
+    std::fs::write(&path, header.to_owned() + &["10 ", "20 ", "30 "].map(|value| value.repeat(8)).concat()).unwrap();
+    let finish = |loading: Loading| loading.task.wait(Duration::from_secs(60)).unwrap().unwrap().scene;
+    let mut session = Session::new(finish(Loading::start(path.clone(), Default::default()).unwrap()));
+    let copy = Session::new(finish(Loading::start_layer(Wanted::Overlay, path, session.volume().clone()).unwrap()));
+    session.add_layer(Wanted::Overlay, copy.volume().clone());
+    let mut shown = Vec::new();
+    for _ in 0..4 {
+        session.play(0.11);
+        while session.player.is_waiting() {
+            session.take_frame().unwrap();
+            std::thread::yield_now();
+        }
+        shown.push([&session.volume().scan, &session.volume().overlays[0].scan].map(|scan| scan.range[1]));
+    }
+    assert_eq!(shown, [20.0, 30.0, 10.0, 20.0].map(|value| [value; 2]));
 }

@@ -1,6 +1,6 @@
 //! The range of values in each small block of a volume, and what rays can skip because of it.
 
-use glam::{UVec3, Vec2};
+use glam::{DAffine3, DVec3, UVec3, Vec2};
 use rayon::prelude::*;
 
 use super::grid::Volume;
@@ -19,12 +19,30 @@ pub struct Blocks {
 
 impl Blocks {
     pub fn of(volume: &Volume) -> Self {
-        Self::with_side(volume, side_for(volume, 4, MOST_BLOCKS))
+        Self::with_side(volume, side_for(volume.dims, 4, MOST_BLOCKS))
+    }
+
+    /// Of a grid that holds nothing.
+    pub fn blank(dims: UVec3) -> Self {
+        let side = side_for(dims, 4, MOST_BLOCKS);
+        let dims = dims.map(|voxels| voxels.div_ceil(side));
+        Self { dims, side, ranges: vec![Vec2::new(f32::MAX, f32::MIN); dims.element_product() as usize] }
+    }
+
+    /// Of the greatest among several volumes on one grid, each taken as a share of its window, and then put into `window`.
+    pub fn strongest(dims: UVec3, parts: &[(&Self, [f32; 2])], [low, high]: [f32; 2]) -> Self {
+        let mut blocks = Self::blank(dims);
+        for (index, range) in blocks.ranges.iter_mut().enumerate() {
+            let shares = parts.iter().map(|(part, [black, white])| (part.ranges[index] - black) / (white - black));
+            let rising = shares.map(|ends| Vec2::new(ends.min_element(), ends.max_element()));
+            *range = low + rising.fold(Vec2::ZERO, Vec2::max).min(Vec2::ONE) * (high - low);
+        }
+        blocks
     }
 
     /// Smaller blocks of the same volume, for what is worked out only once, if those would be worth their memory.
     pub fn finer(&self, volume: &Volume) -> Option<Self> {
-        Some(side_for(volume, 2, 8 * MOST_BLOCKS))
+        Some(side_for(volume.dims, 2, 8 * MOST_BLOCKS))
             .filter(|&side| side < self.side)
             .map(|side| Self::with_side(volume, side))
     }
@@ -59,7 +77,40 @@ impl Blocks {
 
     /// For each block, 1 if `is_visible` holds for its least and its greatest value, and else 0.
     pub fn visible(&self, is_visible: impl Fn(f32, f32) -> bool) -> Vec<u8> {
-        self.ranges.iter().map(|range| u8::from(range.x <= range.y && is_visible(range.x, range.y))).collect()
+        self.map(|low, high| is_visible(low, high).into())
+    }
+
+    /// For each block, what its least and its greatest value give, or else the default if it has none.
+    pub fn map<T: Default>(&self, give: impl Fn(f32, f32) -> T) -> Vec<T> {
+        self.ranges.iter().map(|range| if range.x <= range.y { give(range.x, range.y) } else { T::default() }).collect()
+    }
+
+    /// For each block, the greatest of the `values` of those of `other`'s blocks that may reach into it. `from_other`
+    /// leads from that grid's voxels to this one's.
+    pub fn gathered<T>(&self, other: &Self, values: &[T], from_other: DAffine3) -> Vec<T>
+    where
+        T: Copy + Default + PartialOrd,
+    {
+        let (mut greatest, side) = (vec![T::default(); self.ranges.len()], f64::from(other.side));
+        let to_block = DAffine3::from_scale(DVec3::splat(f64::from(self.side).recip())) * from_other;
+        // Blocks at a box's faces reach half a voxel further.
+        let (reach, dims) = (to_block.matrix3.abs() * DVec3::splat(side / 2.0 + 0.5), self.dims.as_dvec3());
+        for (index, &value) in (0..).zip(values).filter(|(_, value)| **value > T::default()) {
+            let block = UVec3::new(index, index / other.dims.x, index / other.dims.x / other.dims.y) % other.dims;
+            let centre = to_block.transform_point3((block.as_dvec3() + 0.5) * side);
+            if (centre + reach).min_element() < -1.0 || (centre - reach).cmpgt(dims).any() {
+                continue;
+            }
+            let [low, high] = [centre - reach, centre + reach].map(|end| end.as_uvec3().min(self.dims - 1));
+            for (z, y) in (low.z..=high.z).flat_map(|z| (low.y..=high.y).map(move |y| (z, y))) {
+                let row = &mut greatest[((z * self.dims.y + y) * self.dims.x) as usize..];
+                row[low.x as usize..=high.x as usize]
+                    .iter_mut()
+                    .filter(|own| **own < value)
+                    .for_each(|own| *own = value);
+            }
+        }
+        greatest
     }
 
     /// For each block, how many blocks away the nearest visible one is, along the axis where it is farthest.
@@ -122,8 +173,8 @@ impl Blocks {
 }
 
 /// The least side, from `least` up, that gives at most `most_blocks`.
-fn side_for(volume: &Volume, least: u32, most_blocks: u64) -> u32 {
-    let blocks = |side: u32| volume.dims.map(|voxels| voxels.div_ceil(side)).as_u64vec3().element_product();
+fn side_for(dims: UVec3, least: u32, most_blocks: u64) -> u32 {
+    let blocks = |side: u32| dims.map(|voxels| voxels.div_ceil(side)).as_u64vec3().element_product();
     (least..).find(|&side| blocks(side) <= most_blocks).unwrap_or(least)
 }
 

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec2, DVec3, UVec2, dvec2, dvec3};
 
-use super::grid::{Volume, principal_axes};
+use super::grid::Volume;
 
 /// Where the camera stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -33,7 +33,7 @@ pub struct Camera {
 }
 
 /// One ray for each point of the picture, in half heights from its middle, right and up.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rays {
     pub eye: DVec3,
     pub forward: DVec3,
@@ -63,6 +63,11 @@ impl Volume {
         DAffine3::from_mat3(self.to_patient.matrix3) * DAffine3::from_translation((1.0 - self.dims.as_dvec3()) / 2.0)
     }
 
+    /// Where the camera's space has its origin, in the patient.
+    pub fn centre(&self) -> DVec3 {
+        self.to_patient.transform_point3((self.dims - 1).as_dvec3() / 2.0)
+    }
+
     /// A corner of its box: bit `i` of `corner` picks the far end of axis `i`.
     pub fn corner(&self, corner: usize) -> DVec3 {
         let far = DVec3::from([0, 1, 2].map(|axis| (corner >> axis & 1) as f64));
@@ -72,11 +77,6 @@ impl Volume {
     /// Of the sphere round its box.
     pub fn radius(&self) -> f64 {
         (0..4).map(|corner| self.corner(corner).length()).fold(0.0, f64::max)
-    }
-
-    /// The side from which slices across this axis of the grid are read.
-    pub fn side_facing(&self, axis: usize) -> Side {
-        Side::FACING[principal_axes(self.to_patient.matrix3)[axis]]
     }
 }
 
@@ -97,29 +97,19 @@ impl Camera {
         self.distance.unwrap_or_else(|| volume.radius() / (self.fov / 2.0).to_radians().sin())
     }
 
-    pub fn rays(&self, volume: &Volume) -> Rays {
+    /// Unit vectors: forward, and to the right.
+    pub fn bearings(&self) -> (DVec3, DVec3) {
         let (round, above) =
             (DVec2::from_angle(self.azimuth.to_radians()), DVec2::from_angle(self.elevation.to_radians()));
-        let (forward, right) = (-dvec3(round.y * above.x, -round.x * above.x, above.y), round.extend(0.0));
+        (-dvec3(round.y * above.x, -round.x * above.x, above.y), round.extend(0.0))
+    }
+
+    pub fn rays(&self, volume: &Volume) -> Rays {
+        let (forward, right) = self.bearings();
         let (distance, slope) = (self.distance_from(volume), (self.fov / 2.0).to_radians().tan());
         let scale = if self.ortho { slope * distance } else { slope } / self.magnify;
         let (up, shift) = (right.cross(forward), self.shift * self.magnify);
         Rays { eye: -forward * distance, forward, right, up, scale, shift, parallel: self.ortho }
-    }
-
-    /// Rays that start on a slice, which is upright and just fits a square picture.
-    pub fn slice_rays(&self, volume: &Volume, axis: usize, slice: u32) -> Rays {
-        let usual = Self::default().seen_from(volume.side_facing(axis)).rays(volume);
-        let [a, b] = [(axis + 1) % 3, (axis + 2) % 3]
-            .map(|other| volume.to_patient.matrix3.col(other) * f64::from(volume.dims[other]));
-        let normal = a.cross(b).normalize();
-        let forward = normal * normal.dot(usual.forward).signum();
-        let right = usual.right.reject_from(forward).try_normalize().unwrap_or(a.normalize());
-        let up = right.cross(forward);
-        let extent = |along: DVec3| a.dot(along).abs() + b.dot(along).abs();
-        let eye = volume.to_patient.matrix3.col(axis) * (f64::from(slice) - f64::from(volume.dims[axis] - 1) / 2.0);
-        let scale = extent(right).max(extent(up)) / 2.0 / self.magnify;
-        Rays { eye, forward, right, up, scale, shift: self.shift * self.magnify, parallel: true }
     }
 
     /// Drags the picture by this many pixels.

@@ -2,6 +2,8 @@
 
 use glam::{DAffine3, DMat3, DVec3, UVec3};
 
+use super::hints::Hints;
+
 /// Stored values, x fastest. Types that no variant holds are converted to `F32`.
 #[derive(Clone, PartialEq)]
 pub enum Voxels {
@@ -63,7 +65,11 @@ impl Voxels {
 pub enum Modality {
     Ct,
     Mri,
+    /// PET and SPECT.
+    Emission,
     Microscopy,
+    /// Of electrons, from cryo-EM or crystallography.
+    Density,
     #[default]
     Unknown,
 }
@@ -87,6 +93,7 @@ pub struct Volume {
     pub padding: Option<(f32, f32)>,
     /// What the file says it is.
     pub modality: Modality,
+    pub hints: Hints,
     /// What the user should know about how it was read.
     pub notes: Vec<String>,
 }
@@ -104,6 +111,7 @@ impl Volume {
             inverted: false,
             padding: None,
             modality: Modality::Unknown,
+            hints: Hints::default(),
             notes: Vec::new(),
         }
     }
@@ -111,6 +119,11 @@ impl Volume {
     /// The length of a step along each axis, in millimetres.
     pub fn spacing(&self) -> DVec3 {
         lengths(self.to_patient.matrix3)
+    }
+
+    /// Of its box's edges, in millimetres.
+    pub fn extent(&self) -> DVec3 {
+        self.spacing() * self.dims.as_dvec3()
     }
 
     pub fn has_sound_geometry(&self) -> bool {
@@ -129,6 +142,11 @@ impl Volume {
             }
         }
         each_type!(&self.voxels, stored => rescale(self, &stored[first..], values))
+    }
+
+    /// Other values on the same grid.
+    pub fn with_voxels(&self, voxels: Voxels) -> Self {
+        Self { voxels, notes: Vec::new(), hints: Hints::default(), ..*self }
     }
 
     /// One voxel, in the data's units.

@@ -3,7 +3,7 @@
 use glam::{DAffine3, USizeVec3, UVec3};
 use rayon::prelude::*;
 
-use super::grid::{Stored, Volume, each_type};
+use super::grid::{Stored, Volume, Voxels, each_type};
 
 impl Volume {
     /// The largest sizes, up to its own, with no side over `max_side` and at most `max_voxels` in all.
@@ -17,11 +17,25 @@ impl Volume {
 
     /// The same box with fewer voxels, each the mean of those that it covers.
     pub fn reduced(&self, dims: UVec3) -> Self {
+        self.regridded(dims, each_type!(&self.voxels, values => averaged(values, self.dims, dims).into()))
+    }
+
+    /// The same for values that must not be mixed: each voxel is the one at its middle.
+    pub fn thinned(&self, dims: UVec3) -> Self {
+        let (from, to) = (self.dims.as_usizevec3(), dims.as_usizevec3());
+        let source = |index: usize| {
+            let voxel = (USizeVec3::new(index, index / to.x, index / to.x / to.y) % to * 2 + 1) * from / (to * 2);
+            (voxel.z * from.y + voxel.y) * from.x + voxel.x
+        };
+        let indices = (0..to.element_product()).into_par_iter().map(source);
+        self.regridded(dims, each_type!(&self.voxels, all => indices.map(|at| all[at]).collect::<Vec<_>>().into()))
+    }
+
+    fn regridded(&self, dims: UVec3, voxels: Voxels) -> Self {
         let ratio = self.dims.as_dvec3() / dims.as_dvec3();
         let to_patient =
             self.to_patient * DAffine3::from_translation((ratio - 1.0) / 2.0) * DAffine3::from_scale(ratio);
-        let voxels = each_type!(&self.voxels, values => averaged(values, self.dims, dims).into());
-        Self { dims, voxels, to_patient, notes: Vec::new(), ..*self }
+        Self { dims, to_patient, ..self.with_voxels(voxels) }
     }
 }
 

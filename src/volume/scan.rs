@@ -1,12 +1,13 @@
 //! A loaded volume, where it came from, and the statistics that choose how it is first shown.
 
 use super::generated::Generated;
-use super::grid::{Modality, Volume};
+use super::grid::{Modality, Volume, Voxels};
 use super::info::{Info, Tally};
 use super::source::Source;
 
 const MOST_PROBES: usize = 1 << 18;
 const HISTOGRAM_BINS: usize = 128;
+const QUANTILES: usize = 4096;
 
 #[derive(Debug)]
 pub struct Scan {
@@ -25,6 +26,8 @@ pub struct Scan {
     pub background: f32,
     /// Counts over `range`.
     pub histogram: Vec<u32>,
+    /// Evenly many voxels lie between each and the next. Padding is left out.
+    quantiles: Vec<f32>,
 }
 
 /// Scans are large, so they are compared by identity.
@@ -67,13 +70,38 @@ impl Scan {
             threshold: threshold(&values, window),
             background: background(&volume),
             histogram,
+            quantiles: (0..QUANTILES).map(|index| share((index as f64 + 0.5) / QUANTILES as f64)).collect(),
             volume,
         }
     }
 
+    pub fn described_by(self, info: Info) -> Self {
+        Self { info, ..self }
+    }
+
+    /// The value that this share of the voxels lie below.
+    pub fn quantile(&self, share: f32) -> f32 {
+        self.quantiles[((share * QUANTILES as f32) as usize).min(QUANTILES - 1)]
+    }
+
+    /// The inverse of [`Self::quantile`].
+    pub fn share_below(&self, value: f32) -> f32 {
+        self.quantiles.partition_point(|&quantile| quantile < value) as f32 / QUANTILES as f32
+    }
+
+    /// The same with `filler` in its empty voxels, if it has any.
+    pub fn filled(&self, filler: f32) -> Option<Self> {
+        let (true, Voxels::F32(values)) = (self.has_gaps, &self.volume.voxels) else { return None };
+        let stored = ((f64::from(filler) - self.volume.intercept) / self.volume.slope) as f32;
+        let values: Vec<f32> = values.iter().map(|&value| if value.is_finite() { value } else { stored }).collect();
+        let (hints, notes) = (self.volume.hints.clone(), self.volume.notes.clone());
+        let volume = Volume { hints, notes, ..self.volume.with_voxels(values.into()) };
+        Some(Self::new(self.source.clone(), volume).described_by(self.info.clone()))
+    }
+
     /// Whether its values look like Hounsfield units: air near -1000, and some bone.
     pub fn is_ct(&self) -> bool {
-        let may_be = matches!(self.volume.modality, Modality::Ct | Modality::Unknown);
+        let may_be = !matches!(self.volume.modality, Modality::Mri | Modality::Microscopy);
         may_be && (-3100.0..=-800.0).contains(&self.window[0]) && (300.0..6000.0).contains(&self.window[1])
     }
 }

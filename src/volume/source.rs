@@ -1,6 +1,6 @@
 //! Where a volume came from, which is all that a saved scene needs to read it again.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use glam::{DVec3, UVec3};
 
@@ -12,6 +12,24 @@ pub enum Source {
     Generated(Generated),
     /// The path is absolute.
     File(PathBuf, ReadOptions),
+}
+
+impl Source {
+    pub fn path(&self) -> Option<&Path> {
+        if let Self::File(path, _) = self { Some(path) } else { None }
+    }
+
+    pub fn options(&self) -> ReadOptions {
+        if let Self::File(_, options) = self { options.clone() } else { ReadOptions::default() }
+    }
+
+    /// For the user.
+    pub fn name(&self) -> String {
+        match self {
+            Self::Generated(kind) => format!("{kind:?}").to_lowercase(),
+            Self::File(path, _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
+        }
+    }
 }
 
 /// Which part of a file to read, and what the file does not say.

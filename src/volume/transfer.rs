@@ -74,6 +74,11 @@ impl TransferPreset {
             .find(|preset| [preset.name, preset.name.trim_start_matches("ct-")].contains(&name.as_str()))
     }
 
+    /// For names that the program itself gives.
+    pub fn named(name: &str) -> &'static Self {
+        Self::find(name).unwrap_or(&TRANSFER_PRESETS[0])
+    }
+
     /// For a scan with this window, which is `size` millimetres across.
     pub fn build(&self, window: [f32; 2], size: f64) -> Transfer {
         let colour = |&(value, rgb, _): &(f64, u32, f64)| {
@@ -133,6 +138,13 @@ impl Transfer {
             .map(|point| &mut point[0])
             .chain(self.opacities.iter_mut().map(|point| &mut point[0]));
         values.for_each(|value| *value = c + (*value - a) * (d - c) / (b - a));
+    }
+
+    /// Turns it end for end within a window, for data in which the matter is what is dark.
+    pub fn mirror(&mut self, [low, high]: [f32; 2]) {
+        self.remap([low, high], [high, low]);
+        self.colours.reverse();
+        self.opacities.reverse();
     }
 
     pub fn check(&self) -> Result<(), String> {

@@ -4,6 +4,7 @@
 mod animation;
 mod commands;
 mod files;
+mod layers;
 mod profiling;
 mod window;
 

@@ -112,6 +112,19 @@ fn a_volume_has_the_same_colours_in_an_srgb_window() {
 }
 
 #[test]
+fn a_click_in_three_planes_moves_the_crosshair() {
+    let screen = Screen::new();
+    let viewer = screen.open("", "phantom --mode planes --samples 1");
+    // In the axial pane, toward the patient's right and front. Then up from the middle slice.
+    screen.input("mousemove 80 50 click 1 click 4 click 4");
+    let command = screen.command();
+    let point = command.split(' ').find_map(|word| word.strip_prefix("--point=")).unwrap();
+    let point: Vec<f64> = point.split(',').map(|part| part.parse().unwrap()).collect();
+    assert!(point[0] < 70.0 && point[1] < 90.0 && point[2] > 105.0, "{command}");
+    screen.quit(viewer);
+}
+
+#[test]
 fn the_scene_is_rescued_when_the_device_fails() {
     let screen = Screen::new();
     for (fault, cause, number) in [("device-lost@12", "device was lost", 1), ("out-of-memory@12", "out of memory", 2)] {

@@ -15,6 +15,7 @@ mod nrrd;
 mod record;
 mod request;
 mod samples;
+mod segmentation;
 mod slices;
 mod sources;
 mod stream;
@@ -44,18 +45,28 @@ pub fn is_volume(path: &Path) -> bool {
 }
 
 pub fn read(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Scan> {
-    let (volume, info) = read_volume(path, options, progress)?;
-    let source = Source::File(std::path::absolute(path).in_file(path)?, options.clone());
-    Ok(Scan { info, ..Scan::new(source, volume) })
+    read_scan(path, &Request { options, progress, needs_statistics: true })
 }
 
-fn read_volume(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<(Volume, Info)> {
+/// Quicker for one frame of many, since the statistics in its `info` may leave the others out.
+pub fn read_part(path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Scan> {
+    read_scan(path, &Request { options, progress, needs_statistics: false })
+}
+
+fn read_scan(path: &Path, request: &Request) -> Result<Scan> {
+    let (volume, info) = read_volume(path, request)?;
+    let source = Source::File(std::path::absolute(path).in_file(path)?, request.options.clone());
+    Ok(Scan::new(source, volume).described_by(info))
+}
+
+fn read_volume(path: &Path, request: &Request) -> Result<(Volume, Info)> {
+    let options = request.options;
     let reader = match (fs::metadata(path).in_file(path)?.is_dir(), options.raw) {
         (true, _) => read_folder,
         (false, Some(_)) => stream::read_headerless,
         (false, None) => identify(path).ok_or_else(|| Error::file(path, "this is no volume format that we know"))?,
     };
-    let checked = reader(path, &Request { options, progress }).and_then(|(mut volume, mut info)| {
+    let checked = reader(path, request).and_then(|(mut volume, mut info)| {
         if options.series.is_some() && info.series.is_empty() {
             return Err("--series is for DICOM, OME-TIFF and OME-Zarr, which this is not".into());
         }
@@ -64,6 +75,11 @@ fn read_volume(path: &Path, options: &ReadOptions, progress: &Progress) -> Resul
         }
         if !volume.has_sound_geometry() {
             return Err("its spacing or its axes are zero, not finite or out of all proportion. Try --spacing".into());
+        }
+        // So far out, doubles could no longer tell its voxels apart.
+        if !(..1e12 * volume.spacing().min_element()).contains(&volume.to_patient.translation.length()) {
+            volume.to_patient.translation = Default::default();
+            volume.notes.push("its origin is not finite or out of all proportion, and is taken as zero".into());
         }
         Ok((volume, info))
     });

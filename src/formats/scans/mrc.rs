@@ -9,7 +9,7 @@ use super::record::Record;
 use super::request::{Outcome, Request};
 use super::sources::unzipped;
 use super::stream::{Axis, Description, Layout, require_bytes};
-use crate::volume::{Info, SampleType, Volume, are_sound_axes};
+use crate::volume::{Info, Modality, SampleType, Volume, are_sound_axes};
 
 const HEADER_BYTES: usize = 1024;
 const MILLIMETRES_PER_ANGSTROM: f64 = 1e-7;
@@ -76,7 +76,7 @@ fn layout(header: Record) -> Outcome<Layout> {
 }
 
 fn description(header: Record) -> Description {
-    let mut about = Description::bare("MRC");
+    let mut about = Description { modality: Modality::Density, ..Description::bare("MRC") };
     let order = axis_order(header).unwrap_or_else(|| {
         about.notes.push("its MAPC, MAPR and MAPS give no order of axes, so they are taken as x, y and z".into());
         [0, 1, 2]

@@ -10,12 +10,14 @@ use super::record::Record;
 use super::request::{Outcome, Request};
 use super::sources::{unzipped, unzipped_start};
 use super::stream::{Axis, Description, Layout, require_bytes};
-use crate::volume::{Info, SampleType, Volume, are_sound_axes};
+use crate::volume::{Info, SampleType, Volume, are_sound_axes, window_between};
 
 const VERSION_1_BYTES: u32 = 348;
 const VERSION_2_BYTES: u32 = 540;
 const RGB: i64 = 128;
 const RGBA: i64 = 2304;
+/// The intents of a map of labels, and of one of NeuroNames' labels.
+const LABEL_INTENTS: [i64; 2] = [1002, 1003];
 
 struct Header {
     bytes: Vec<u8>,
@@ -137,6 +139,8 @@ impl Header {
         if slope.is_finite() && slope != 0.0 && !matches!(self.data_type(), RGB | RGBA) {
             (about.slope, about.intercept) = (slope, if intercept.is_finite() { intercept } else { 0.0 });
         }
+        about.hints.window = window_between(self.real(124, 192, 1), self.real(124, 192, 0));
+        about.hints.is_labels = (is_nifti && LABEL_INTENTS.contains(&self.field((68, 2), (504, 4)))).then_some(true);
         let forms = [self.sform(), self.qform(spacing)];
         if let Some(to_ras) = forms.into_iter().flatten().find(|form| is_nifti && are_sound_axes(form.matrix3)) {
             about = about.placed(DAffine3::from_scale(dvec3(-1.0, -1.0, 1.0) * millimetres) * to_ras, true);

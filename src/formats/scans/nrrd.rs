@@ -7,6 +7,7 @@ use glam::{DAffine3, DMat3, DVec3, dvec3};
 use super::data_files::{DataFiles, Encoding, named_files};
 use super::header::{self, Fields, Line, millimetres_in, missing, normalised, unknown_unit};
 use super::request::{Outcome, Request};
+use super::segmentation;
 use super::stream::{Axis, Description, Layout};
 use crate::text::excerpt;
 use crate::volume::{Info, ReadOptions, SampleType, Volume};
@@ -23,7 +24,7 @@ pub fn is_nrrd(start: &str) -> bool {
 
 pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
     let mut lines = header::lines(path)?.skip_while(|line| line.text.is_empty()).skip(1);
-    let (fields, end) = parse(&mut lines)?;
+    let (fields, keys, end) = parse(&mut lines)?;
     let (files, start) = match (fields.get("data file"), end) {
         (Some(value), _) => (named_files(path, value, lines.map(|line| line.text))?, 0),
         (None, Some(end)) => (vec![path.to_owned()], end),
@@ -41,12 +42,18 @@ pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
     let axes = Axes::of(&fields)?;
     let layout = axes.layout(&fields, encoding)?;
     let request = &Request { options: &axes.resolve(request.options), ..*request };
-    DataFiles { files, start, skipped_lines, skipped_bytes, encoding }.read(layout, axes.description(&fields)?, request)
+    let mut about = axes.description(&fields)?;
+    match segmentation::segments(&keys) {
+        Ok(segments) if segments.is_empty() => {}
+        Ok(segments) => (about.hints.is_labels, about.hints.segments) = (Some(true), segments),
+        Err(fault) => about.notes.push(format!("its list of segments is not followed: {fault}")),
+    }
+    DataFiles { files, start, skipped_lines, skipped_bytes, encoding }.read(layout, about, request)
 }
 
-/// The fields, and the offset after the blank line that ends them, if there is one.
-fn parse(lines: &mut impl Iterator<Item = Line>) -> Outcome<(Fields, Option<u64>)> {
-    let (mut fields, mut end) = (Fields::default(), None);
+/// The fields, the keys of its writer's own, and the offset after the blank line that ends them, if there is one.
+fn parse(lines: &mut impl Iterator<Item = Line>) -> Outcome<(Fields, Fields, Option<u64>)> {
+    let (mut fields, mut keys, mut end) = (Fields::default(), Fields::default(), None);
     for Line { text, end: line_end } in lines {
         let field = text.split_once(':');
         let is_key = field.is_some_and(|(name, value)| {
@@ -56,7 +63,10 @@ fn parse(lines: &mut impl Iterator<Item = Line>) -> Outcome<(Fields, Option<u64>
         match field {
             _ if text.is_empty() => end = end.or(Some(line_end)),
             _ if text.starts_with('#') => {}
-            _ if is_key => end = end.filter(|_| text.contains(char::is_control)),
+            Some((name, value)) if is_key => {
+                end = end.filter(|_| text.contains(char::is_control));
+                keys.insert(name, &value[1..]);
+            }
             _ if end.is_some() && !is_known => break,
             Some((name, value)) => {
                 end = None;
@@ -70,7 +80,7 @@ fn parse(lines: &mut impl Iterator<Item = Line>) -> Outcome<(Fields, Option<u64>
             None => return Err(format!("the line {} of its header is not a field", excerpt(&text)).into()),
         }
     }
-    Ok((fields, end))
+    Ok((fields, keys, end))
 }
 
 /// The vectors of a field such as `none (1, 0, 0) (0, 1, 0)`.

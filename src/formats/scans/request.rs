@@ -1,5 +1,7 @@
 //! What every reader is given, and the limits that it holds a header to.
 
+use std::ops::Range;
+
 use glam::UVec3;
 
 use crate::progress::Progress;
@@ -20,6 +22,8 @@ pub type Outcome<T> = std::result::Result<T, Fault>;
 pub struct Request<'a> {
     pub options: &'a ReadOptions,
     pub progress: &'a Progress,
+    /// Whether `Info` must cover all frames. If not, the others need not be decoded.
+    pub needs_statistics: bool,
 }
 
 /// Sizes from a header, checked against our limits.
@@ -55,6 +59,11 @@ impl Request<'_> {
             }
             None => Ok(()),
         }
+    }
+
+    /// Of a file's `count` frames, those to decode.
+    pub fn frames_to_decode(&self, count: u32) -> Range<u32> {
+        if self.needs_statistics { 0..count } else { self.options.frame..self.options.frame + 1 }
     }
 
     /// Which of a file's images `--series` asks for, or else `usual`, and the list of them all.

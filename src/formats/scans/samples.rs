@@ -16,6 +16,7 @@ pub struct Slice {
     pub sample: SampleType,
     pub channels: u32,
     pub voxels: Voxels,
+    pub is_colour: bool,
     pub inverted: bool,
 }
 

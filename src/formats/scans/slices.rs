@@ -11,7 +11,7 @@ use super::request::{Outcome, Request, checked_dims};
 use super::samples::{Channels, Collector, Slice, decode_planes};
 use super::stream::Description;
 use super::tiff;
-use crate::volume::{Info, SampleType, Tally, Volume, Voxels};
+use crate::volume::{ChannelHints, Info, SampleType, Tally, Volume, Voxels};
 
 const FORMATS: [ImageFormat; 4] = [ImageFormat::Jpeg, ImageFormat::Bmp, ImageFormat::Png, ImageFormat::Tiff];
 
@@ -63,6 +63,12 @@ pub fn read(folder: &Path, request: &Request) -> Outcome<(Volume, Info)> {
 
     let stray_note = |(path, _): &(PathBuf, _)| format!("{} is of another format, and was left out", name_of(path));
     about.notes.extend(left_out.into_iter().map(stray_note));
+    about.hints.is_colour = first.is_colour;
+    if first.channels == 2 && images[0].1 != ImageFormat::Tiff {
+        // Grey, and its alpha.
+        let grey = ChannelHints { colour: Some([255; 3]), ..ChannelHints::default() };
+        about.hints.channels = vec![grey, ChannelHints { is_hidden: true, ..ChannelHints::default() }];
+    }
     let stored = Volume { inverted: first.inverted, ..Volume::new(dims, collector.finish()?) };
     let tally = Tally::of(&stored.voxels);
     Ok(Description { format: "image slices", ..about }.complete(stored, tally, 1, first.channels))
@@ -88,6 +94,7 @@ fn decode(path: &Path, request: &Request) -> Outcome<Slice> {
         sample,
         channels,
         voxels: Channels::interleaved(channels, true, request).pick(voxels),
+        is_colour: channels >= 3,
         inverted: false,
     })
 }

@@ -8,7 +8,7 @@ use glam::{DAffine3, DVec3, UVec3};
 use super::files::open;
 use super::request::{Fault, Outcome, Request, checked_dims};
 use super::samples::{Channels, Collector};
-use crate::volume::{Info, Modality, SampleType, Tally, Volume, Voxels, each_type};
+use crate::volume::{Hints, Info, Modality, SampleType, Tally, Volume, Voxels, each_type};
 
 const CHUNK_BYTES: usize = 1 << 20;
 /// Of frames times channels.
@@ -53,6 +53,7 @@ pub struct Description {
     pub has_spacing: bool,
     pub oriented: bool,
     pub modality: Modality,
+    pub hints: Hints,
     pub notes: Vec<String>,
 }
 
@@ -66,6 +67,7 @@ impl Description {
             has_spacing: false,
             oriented: false,
             modality: Modality::Unknown,
+            hints: Hints::default(),
             notes: Vec::new(),
         }
     }
@@ -89,8 +91,8 @@ impl Description {
 
     /// `tally` is of stored values.
     pub fn complete(self, stored: Volume, tally: Tally, frames: u32, channels: u32) -> (Volume, Info) {
-        let Self { format, slope, intercept, to_patient, has_spacing, oriented, modality, notes } = self;
-        let volume = Volume { slope, intercept, to_patient, oriented, modality, notes, ..stored };
+        let Self { format, slope, intercept, to_patient, has_spacing, oriented, modality, hints, notes } = self;
+        let volume = Volume { slope, intercept, to_patient, oriented, modality, hints, notes, ..stored };
         let info = Info::new(format, &volume, tally.rescaled(slope, intercept), has_spacing);
         (volume, Info { frames, channels, ..info })
     }
@@ -173,7 +175,7 @@ impl Layout {
     }
 
     /// Reads all frames for their statistics, and keeps the chosen one.
-    pub fn read(&self, mut source: impl Read, about: Description, request: &Request) -> Outcome<(Volume, Info)> {
+    pub fn read(&self, mut source: impl Read, mut about: Description, request: &Request) -> Outcome<(Volume, Info)> {
         let (frames, channels) = (self.frames, self.channels);
         request.check_choice(frames.count as u32, channels.count as u32)?;
         let wanted = Channels::interleaved(channels.count as u32, self.is_colour, request).wanted;
@@ -183,9 +185,15 @@ impl Layout {
         let (mut collector, mut tally) = (Collector::new(self.dims.as_usizevec3().element_product()), Tally::EMPTY);
         let mut picked = 0;
 
-        request.progress.begin(self.bytes());
+        // Where frames come one after another, reading may stop behind the last that is needed.
+        let is_outermost = self.frames.stride.saturating_mul(frames.count) == self.values();
+        let count = if is_outermost { request.frames_to_decode(frames.count as u32).end.into() } else { frames.count };
+        let needed = Self { frames: Extra { count, ..self.frames }, ..*self };
+        about.hints.is_colour = self.is_colour;
+
+        request.progress.begin(needed.bytes());
         let unit = if wanted.is_none() { (channels.count * channels.stride) as usize } else { 1 };
-        self.each_piece(&mut source, unit, request, |first, values| {
+        needed.each_piece(&mut source, unit, request, |first, values| {
             let values = match wanted {
                 Some(channel) => channels.select(values, first, channel as u64),
                 None => Channels { count: channels.count as usize, run: channels.stride as usize, wanted }.pick(values),

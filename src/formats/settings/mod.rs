@@ -1,7 +1,10 @@
 //! Every setting of a scene, by name. The same names serve as command-line options and as keys of a scene file.
 
 mod fractal;
+mod layers;
+mod reading;
 mod values;
+mod view;
 mod volume;
 
 use std::path::Path;
@@ -10,11 +13,12 @@ use clap::Args;
 use serde::{Deserialize, Serialize};
 
 use self::fractal::FractalSettings;
+pub use self::values::List;
 use self::values::{Sizes, Text, set};
-use self::volume::VolumeSettings;
+pub use self::volume::{Intent, VolumeSettings};
 use super::palettes;
 use crate::error::{Error, Result};
-use crate::scene::{Scene, Subject, VolumeScene};
+use crate::scene::{Mode, Scene, Subject, Tracing, VolumeScene, Wish};
 use crate::text::shell_quoted;
 use crate::volume::Source;
 
@@ -66,10 +70,21 @@ impl Settings {
         settings
     }
 
+    pub fn with_intent(&self, intent: Intent) -> Self {
+        Self { volume: VolumeSettings { intent, ..self.volume.clone() }, ..self.clone() }
+    }
+
+    /// Whether a scan's other channels, or its labels, are of any use.
+    pub(super) fn needs_own_layers(&self) -> bool {
+        let is_for_layers = |key: &String| key != "channel" && (key.contains("channel") || key.contains("label"));
+        self.volume.intent != Intent::Numbers || keys_of(&self.volume).keys().any(is_for_layers)
+    }
+
     /// Files that the settings name are looked for in `folder`.
     pub fn apply(&self, scene: &mut Scene, folder: &Path) -> Result<()> {
         set(&mut scene.size, self.size.map(|size| size.0.0.into()));
-        set(&mut scene.samples, self.samples);
+        let for_paths = (self.volume.mode == Some(Mode::Path)).then(|| scene.samples.max(Tracing::SAMPLES));
+        set(&mut scene.samples, self.samples.or(for_paths));
         set(&mut scene.palette, self.palette.as_ref().map(|wanted| palettes::find(wanted, folder)).transpose()?);
         let (foreign, kind) = match &mut scene.subject {
             Subject::Fractal(fractal) => self.fractal.apply(fractal).map(|()| (keys_of(&self.volume), "a fractal")),
@@ -85,29 +100,45 @@ impl Settings {
 impl Scene {
     /// A shell command that draws this scene again.
     pub fn command(&self) -> String {
-        let (input, start) = match &self.subject {
-            Subject::Fractal(_) => ("mandelbrot".into(), None),
-            Subject::Volume(volume) => match &volume.scan.source {
-                Source::Generated(kind) => (format!("{kind:?}").to_lowercase(), None),
-                Source::File(path, _) => {
-                    let untouched = Self::from(VolumeScene::new(volume.scan.clone()));
-                    (path.to_string_lossy().into_owned(), Some(Settings::of(&untouched)))
-                }
-            },
-        };
         let settings = Settings::of(self);
         let (mut keys, mut own) = (keys_of(&settings), keys_of(&settings.fractal));
         own.extend(keys_of(&settings.volume));
-        // The window moves the transfer function and the level, so they may be left out only along with it.
-        if let Some(usual) =
-            start.map(|start| keys_of(&start.volume)).filter(|usual| usual.get("window") == own.get("window"))
-        {
-            own.retain(|key, value| key == "slice" || VolumeSettings::names_data(key) || usual.get(key) != Some(value));
-        }
+        let input = match &self.subject {
+            Subject::Fractal(_) => "mandelbrot".into(),
+            Subject::Volume(volume) => match &volume.scan.source {
+                Source::Generated(_) => volume.scan.source.name(),
+                Source::File(path, _) => {
+                    leave_out_the_usual(&mut own, volume);
+                    path.to_string_lossy().into_owned()
+                }
+            },
+        };
         keys.extend(own);
         keys.retain(|key, value| !value.is_table() && !matches!(key, "file" | "generated"));
-        let options = keys.iter().map(|(key, value)| shell_quoted(&format!("--{key}={}", option_text(value, ","))));
+        let options = keys.iter().flat_map(|(key, value)| {
+            let repeats = value.as_array().filter(|_| key.starts_with("overlay"));
+            let values = repeats.map_or(std::slice::from_ref(value), Vec::as_slice);
+            values.iter().map(move |value| shell_quoted(&format!("--{key}={}", option_text(value, ","))))
+        });
         format!("deepglass render {} {} -o deepglass.png", shell_quoted(&input), options.collect::<Vec<_>>().join(" "))
+    }
+}
+
+/// Drops the keys that say only what a first look at the scan, in the same mode, would choose anyway.
+fn leave_out_the_usual(keys: &mut toml::Table, scene: &VolumeScene) {
+    let VolumeScene { channels, labels, as_labels, .. } = scene.clone();
+    let mut first = VolumeScene { channels, labels, as_labels, ..VolumeScene::new(scene.scan.clone()) };
+    first.take_first_look(Wish::Mode(scene.mode));
+    let usual = keys_of(&VolumeSettings::of(&first));
+    let is_needed = |key: &str| match key {
+        "mode" | "slice" => true,
+        "point" => scene.mode == Mode::Planes,
+        "as-labels" => as_labels || scene.scan.volume.seems_labels(),
+        _ => VolumeSettings::names_data(key) || key.contains("channel") || key.contains("label"),
+    };
+    // The window moves the transfer function and the level, so they may be left out only along with it.
+    if usual.get("window") == keys.get("window") {
+        keys.retain(|key, value| is_needed(key) || usual.get(key) != Some(value));
     }
 }
 

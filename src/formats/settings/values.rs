@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use serde::de::Error;
+use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::text::excerpt;
@@ -107,6 +107,36 @@ impl<const N: usize> FromStr for Rows<N> {
 
     fn from_str(text: &str) -> Result<Self, String> {
         text.split_terminator(',').map(str::parse).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+/// `1,2,3` or `none` as an option, and an array in a file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct List<T>(pub Vec<T>);
+
+impl<T> List<T> {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl<T: FromStr<Err: Display>> FromStr for List<T> {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let item = |word: &str| word.trim().parse().map_err(|fault| format!("{}: {fault}", excerpt(word)));
+        let text = if text.eq_ignore_ascii_case("none") { "" } else { text };
+        text.split_terminator(',').map(item).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+/// For an option that may be given more than once. A file has an array, which may be left off round a single value.
+pub fn repeated<'de, D: Deserializer<'de>, T: DeserializeOwned>(deserializer: D) -> Result<Vec<T>, D::Error> {
+    let value = toml::Value::deserialize(deserializer)?;
+    match (value.clone().try_into(), value.is_array()) {
+        (Ok(single), _) => Ok(vec![single]),
+        (Err(_), true) => value.try_into().map_err(|fault| D::Error::custom(fault.message())),
+        (Err(fault), false) => Err(D::Error::custom(fault.message())),
     }
 }
 

@@ -1,22 +1,32 @@
-//! A volume's settings.
+//! A volume's settings by name.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::values::{Numbers, OrAuto, Rows, Sizes, Text, set, widened};
-use crate::error::{Error, InFile, Result};
-use crate::formats::slicer;
-use crate::scene::{Axis, Mode, VolumeScene};
-use crate::text;
-use crate::volume::{Generated, RawLayout, ReadOptions, SampleType, Side, Source, TRANSFER_PRESETS, TransferPreset};
+use super::values::{List, Numbers, OrAuto, Rows, Sizes, Text, repeated};
+use crate::scene::{Axis, LabelStyle, Mode};
+use crate::volume::{Generated, SampleType, Side};
+
+/// What a scan is opened for, which is the command's to say.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Intent {
+    #[default]
+    Picture,
+    /// A film or a benchmark, in which the camera or the slice moves.
+    Tour,
+    /// Only its facts or its numbers, for which no other channel need be read.
+    Numbers,
+}
 
 #[derive(Clone, Debug, Default, PartialEq, Args, Serialize, Deserialize)]
 #[command(next_help_heading = "Volumes")]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct VolumeSettings {
+    #[arg(skip)]
+    #[serde(skip)]
+    pub intent: Intent,
     #[arg(skip)]
     pub file: Option<PathBuf>,
     #[arg(skip)]
@@ -27,7 +37,7 @@ pub struct VolumeSettings {
     /// Which time point, from 0
     #[arg(long, value_name = "N")]
     pub frame: Option<u32>,
-    /// Which channel, from 0
+    /// That channel alone, from 0
     #[arg(long, value_name = "N")]
     pub channel: Option<u32>,
     /// Millimetres, for files that give none
@@ -76,6 +86,12 @@ pub struct VolumeSettings {
     /// In the data's own units
     #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true)]
     pub window: Option<Numbers<2>>,
+    /// Shows low values bright
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub invert: Option<bool>,
+    /// Even then, mip takes the greatest value and minip the least
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub by_value: Option<bool>,
     /// ct-bone, ct-soft-tissue, ct-lung, ct-vessels, mri, microscopy, or a 3D Slicer .vp file
     #[arg(long, value_name = "NAME|FILE")]
     #[serde(skip)]
@@ -116,6 +132,15 @@ pub struct VolumeSettings {
     /// Which slice, from 0
     #[arg(long, value_name = "N")]
     pub slice: Option<u32>,
+    /// Slices across the patient's axes, and not the grid's
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub reslice: Option<bool>,
+    /// Where the three planes meet, in the patient's millimetres
+    #[arg(long, value_name = "L,P,S", allow_hyphen_values = true)]
+    pub point: Option<Numbers<3>>,
+    /// What lies in the middle of their panes
+    #[arg(long, value_name = "L,P,S", allow_hyphen_values = true)]
+    pub focus: Option<Numbers<3>>,
     /// Keeps these fractions of each axis
     #[arg(long, value_name = "X0,X1,Y0,Y1,Z0,Z1")]
     pub crop: Option<Numbers<6>>,
@@ -125,138 +150,113 @@ pub struct VolumeSettings {
     /// Draws the bounding box, axes and orientation marks
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     pub guides: Option<bool>,
-}
+    /// Draws a scale bar, where rays are parallel
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub scale_bar: Option<bool>,
+    /// Measures between two points of the patient, in millimetres
+    #[arg(long, value_name = "L,P,S,L,P,S", allow_hyphen_values = true)]
+    pub ruler: Option<Numbers<6>>,
 
-impl VolumeSettings {
-    /// Whether a key says what to read, and not how to show it.
-    pub fn names_data(key: &str) -> bool {
-        key.starts_with("raw-") || matches!(key, "series" | "frame" | "channel" | "spacing")
-    }
+    /// Which channels to show together, up to 8; by default the first. With none, the scan is grey
+    #[arg(long, value_name = "N,...")]
+    pub channels: Option<List<u32>>,
+    /// A colour for each of those
+    #[arg(long, value_name = "#RRGGBB,...")]
+    pub channel_colours: Option<List<String>>,
+    /// A window for each
+    #[arg(long, value_name = "LOW:HIGH,...", allow_hyphen_values = true)]
+    pub channel_windows: Option<Rows<2>>,
+    /// Those that are switched off
+    #[arg(long, value_name = "N,...")]
+    pub hide_channels: Option<List<u32>>,
 
-    pub fn of(scene: &VolumeScene) -> Self {
-        let VolumeScene { camera, transfer, crop: [from, to], .. } = scene;
-        let (file, generated, options) = match &scene.scan.source {
-            Source::Generated(kind) => (None, Some(*kind), ReadOptions::default()),
-            Source::File(path, options) => (Some(path.clone()), None, options.clone()),
-        };
-        Self {
-            file,
-            generated,
-            series: options.series,
-            frame: Some(options.frame).filter(|&frame| frame > 0),
-            channel: options.channel,
-            spacing: options.spacing.map(|spacing| Numbers(spacing.into())),
-            raw_size: options.raw.map(|raw| Text(Sizes(raw.dims.into()))),
-            raw_type: options.raw.map(|raw| raw.sample),
-            raw_big_endian: options.raw.map(|raw| raw.big_endian),
-            raw_offset: options.raw.map(|raw| raw.offset),
-            mode: Some(scene.mode),
-            view: None,
-            azimuth: Some(camera.azimuth),
-            elevation: Some(camera.elevation),
-            fov: Some(camera.fov),
-            distance: Some(OrAuto::of(camera.distance)),
-            ortho: Some(camera.ortho),
-            magnify: Some(camera.magnify),
-            shift: Some(Numbers(camera.shift.into())),
-            window: Some(Numbers(scene.window.map(widened))),
-            transfer: None,
-            colour_points: Some(Rows::of(&transfer.colours)),
-            opacity_points: Some(Rows::of(&transfer.opacities)),
-            gradient_points: Some(Rows::of(&transfer.gradient_opacities)),
-            opacity_unit: Some(transfer.unit),
-            shade: Some(transfer.shade),
-            lighting: Some(Numbers(transfer.lighting)),
-            shadows: Some(scene.shadows),
-            level: Some(widened(scene.level)),
-            step: Some(scene.step),
-            nearest: Some(scene.nearest),
-            axis: Some(scene.axis),
-            slice: Some(scene.slice),
-            crop: Some(Numbers([from.x, to.x, from.y, to.y, from.z, to.z])),
-            clip: scene.clip.map(Numbers),
-            guides: Some(scene.guides),
-        }
-    }
+    /// A label map over the scan. 0 is empty
+    #[arg(long, value_name = "FILE")]
+    pub labels: Option<PathBuf>,
+    /// Draws the scan itself as a label map. By default, if it seems to be one
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub as_labels: Option<bool>,
+    /// The labels' names and colours: a table of 3D Slicer, FreeSurfer, ITK-SNAP, NiiVue or BIDS
+    #[arg(long, value_name = "FILE")]
+    pub label_table: Option<PathBuf>,
+    /// Colours that count before the table's
+    #[arg(long, value_name = "N:#RRGGBB,...", allow_hyphen_values = true)]
+    pub label_colours: Option<List<String>>,
+    /// Labels that are not drawn
+    #[arg(long, value_name = "N,...", allow_hyphen_values = true)]
+    pub hide_labels: Option<List<i64>>,
+    /// Hides all other labels
+    #[arg(long, value_name = "N,...", allow_hyphen_values = true)]
+    #[serde(skip)]
+    pub only_labels: Option<List<i64>>,
+    /// How labels are drawn in slices
+    #[arg(long, ignore_case = true)]
+    pub label_style: Option<LabelStyle>,
+    /// Of their fill
+    #[arg(long, value_name = "0..1")]
+    pub label_opacity: Option<f64>,
+    /// Of their surfaces, in 3D
+    #[arg(long, value_name = "0..1")]
+    pub label_surface_opacity: Option<f64>,
 
-    /// `earlier`, with what these settings say of reading.
-    pub fn read_options(&self, earlier: ReadOptions) -> Result<ReadOptions> {
-        let spacing = self.spacing.map(|spacing| DVec3::from(spacing.0));
-        if spacing.is_some_and(|spacing| !spacing.is_finite() || spacing.min_element() <= 0.0) {
-            return Err(Error::Usage("a spacing needs three positive numbers".into()));
-        }
-        let (big_endian, offset) = (self.raw_big_endian.unwrap_or(false), self.raw_offset.unwrap_or(0));
-        let raw = match (self.raw_size, self.raw_type) {
-            (Some(size), Some(sample)) => Some(RawLayout { dims: size.0.0.into(), sample, big_endian, offset }),
-            (None, None) if !big_endian && offset == 0 => earlier.raw,
-            _ => return Err(Error::Usage("a file with no header needs both --raw-size and --raw-type".into())),
-        };
-        Ok(ReadOptions {
-            frame: self.frame.unwrap_or(earlier.frame),
-            channel: self.channel.or(earlier.channel),
-            series: self.series.clone().or(earlier.series),
-            spacing: spacing.or(earlier.spacing),
-            raw,
-        })
-    }
+    /// Another volume over the scan. 0 and NaN are empty. Repeat it, and the options below, for more
+    #[arg(long, value_name = "FILE")]
+    #[serde(deserialize_with = "repeated", skip_serializing_if = "Vec::is_empty")]
+    pub overlay: Vec<PathBuf>,
+    /// The values at the ends of its palette
+    #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true)]
+    #[serde(deserialize_with = "repeated", skip_serializing_if = "Vec::is_empty")]
+    pub overlay_window: Vec<Numbers<2>>,
+    /// Values below this are not drawn
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    #[serde(deserialize_with = "repeated", skip_serializing_if = "Vec::is_empty")]
+    pub overlay_threshold: Vec<f64>,
+    /// Whether values as far below zero are drawn too
+    #[arg(long, value_name = "BOOL")]
+    #[serde(deserialize_with = "repeated", skip_serializing_if = "Vec::is_empty")]
+    pub overlay_two_sided: Vec<bool>,
+    /// As --palette
+    #[arg(long, value_name = "NAME|FILE")]
+    #[serde(deserialize_with = "repeated", skip_serializing_if = "Vec::is_empty")]
+    pub overlay_palette: Vec<String>,
+    /// Default 0.7
+    #[arg(long, value_name = "0..1")]
+    #[serde(deserialize_with = "repeated", skip_serializing_if = "Vec::is_empty")]
+    pub overlay_opacity: Vec<f64>,
+    /// Which of its time points. By default the scan's, if both have as many
+    #[arg(long, value_name = "N")]
+    #[serde(deserialize_with = "repeated", skip_serializing_if = "Vec::is_empty")]
+    pub overlay_frame: Vec<u32>,
+    /// Its switch
+    #[arg(long, value_name = "BOOL")]
+    #[serde(deserialize_with = "repeated", skip_serializing_if = "Vec::is_empty")]
+    pub overlay_shown: Vec<bool>,
+    /// Draws each overlay's colour bar. By default, along with the guides
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub colour_bar: Option<bool>,
 
-    pub fn apply(&self, scene: &mut VolumeScene, folder: &Path) -> Result<()> {
-        let camera = &mut scene.camera;
-        *camera = self.view.map_or(*camera, |side| camera.seen_from(side));
-        set(&mut camera.azimuth, self.azimuth);
-        set(&mut camera.elevation, self.elevation);
-        set(&mut camera.fov, self.fov);
-        set(&mut camera.distance, self.distance.map(OrAuto::given));
-        set(&mut camera.ortho, self.ortho);
-        set(&mut camera.magnify, self.magnify);
-        set(&mut camera.shift, self.shift.map(|shift| shift.0.into()));
-
-        self.apply_transfer(scene, folder)?;
-        set(&mut scene.mode, self.mode);
-        set(&mut scene.shadows, self.shadows);
-        set(&mut scene.level, self.level.map(|level| level as f32));
-        set(&mut scene.step, self.step);
-        set(&mut scene.nearest, self.nearest);
-        self.axis.into_iter().for_each(|axis| scene.choose_axis(axis));
-        set(&mut scene.slice, self.slice);
-        set(&mut scene.crop, self.crop.map(|Numbers([a, b, c, d, e, f])| [[a, c, e].into(), [b, d, f].into()]));
-        set(&mut scene.clip, self.clip.map(|plane| Some(plane.0)));
-        set(&mut scene.guides, self.guides);
-        Ok(())
-    }
-
-    fn apply_transfer(&self, scene: &mut VolumeScene, folder: &Path) -> Result<()> {
-        let window = self.window.map(|window| window.0.map(|end| end as f32));
-        window.into_iter().for_each(|window| scene.choose_window(window));
-        match self.transfer.as_deref().map(|wanted| (wanted, TransferPreset::find(wanted))) {
-            Some((_, Some(preset))) => {
-                scene.use_preset(preset);
-                match (window, preset.window) {
-                    (Some(window), None) => scene.transfer.remap(std::mem::replace(&mut scene.window, window), window),
-                    _ => set(&mut scene.window, window),
-                }
-            }
-            Some((name, None)) if !name.contains(['.', '/']) && !folder.join(name).exists() => {
-                let names: Vec<&str> = TRANSFER_PRESETS.iter().map(|preset| preset.name).collect();
-                let (name, names) = (text::excerpt(name), names.join(", "));
-                return Err(Error::Usage(format!(
-                    "there is no transfer function {name}. Name a .vp file, or one of {names}"
-                )));
-            }
-            Some((file, None)) => {
-                let path = folder.join(file);
-                let (transfer, is_linear) = slicer::parse(&text::read(&path)?).in_file(&path)?;
-                (scene.transfer, scene.nearest) = (transfer, !is_linear);
-            }
-            None => {}
-        }
-        let transfer = &mut scene.transfer;
-        set(&mut transfer.colours, self.colour_points.as_ref().map(Rows::to_vec));
-        set(&mut transfer.opacities, self.opacity_points.as_ref().map(Rows::to_vec));
-        set(&mut transfer.gradient_opacities, self.gradient_points.as_ref().map(Rows::to_vec));
-        set(&mut transfer.unit, self.opacity_unit);
-        set(&mut transfer.shade, self.shade);
-        set(&mut transfer.lighting, self.lighting.map(|terms| terms.0));
-        Ok(())
-    }
+    /// In path tracing, how often light may scatter. Default 6
+    #[arg(long, value_name = "N")]
+    pub bounces: Option<u32>,
+    /// Of its random numbers
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u32>,
+    /// The sky's radiance, where 1 is white
+    #[arg(long, value_name = "ABOVE,BELOW")]
+    pub sky: Option<Numbers<2>>,
+    /// The radiance that the lamp gives a white surface
+    #[arg(long, value_name = "RADIANCE")]
+    pub key_light: Option<f64>,
+    /// Where the lamp stands, in degrees from the camera
+    #[arg(long, value_name = "RIGHT,UP", allow_hyphen_values = true)]
+    pub key_direction: Option<Numbers<2>>,
+    /// Brightens or darkens a path-traced picture
+    #[arg(long, value_name = "STOPS", allow_hyphen_values = true)]
+    pub exposure: Option<f64>,
+    /// Rolls its highlights off. On by default
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub tone_map: Option<bool>,
+    /// Smooths its noise, and keeps its edges. On by default
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub denoise: Option<bool>,
 }

@@ -10,6 +10,7 @@ shared! {
     MODE_DVR = 4;
     MODE_ISO = 5;
     MODE_SLICE = 6;
+    MODE_PATH = 7;
     /// In a volume's tables, by value and by the gradient's length.
     LOOKUP_ENTRIES = 4096;
     GRADIENT_ENTRIES = 1024;
@@ -23,4 +24,13 @@ shared! {
     SCOUT_SPACING = 4;
     /// The list of a picture's tiles is a 2D image of this width.
     TILE_LIST_WIDTH = 1024;
+
+    /// Along one ray.
+    MOST_CHANNELS = 8;
+    MOST_OVERLAYS = 8;
+
+    /// How a coat goes onto the picture. The first two work on colours as displayed, and the last in linear light.
+    BLEND_ADD = 0;
+    BLEND_OVER = 1;
+    BLEND_CARD = 2;
 }

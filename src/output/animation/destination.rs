@@ -76,9 +76,9 @@ impl Destination {
             return Ok(0);
         }
         let animation = animation.settled(renderer, |status| watch(status, 0.0))?;
-        let scenes: Box<dyn ExactSizeIterator<Item = Scene> + Send> = match animation.keyframes {
-            true => Box::new(keyframes::scenes(&animation, &frames)),
-            false => Box::new(frames.iter().map(|&frame| animation.scene_at(frame))),
+        let scenes: Box<dyn ExactSizeIterator<Item = Result<Scene>> + Send> = match animation.keyframes {
+            true => Box::new(keyframes::scenes(&animation, &frames).map(Ok)),
+            false => Box::new(frames.iter().map(|&frame| animation.read_scene_at(frame))),
         };
         draw_while(renderer, scenes, Purpose::Picture, watch, |tiles| self.take_frames(&animation, &frames, tiles))?;
         if let Self::Video(video) = self {
@@ -90,7 +90,7 @@ impl Destination {
     fn take_frames(&mut self, animation: &Animation, frames: &[u32], tiles: &mut Tiles) -> Result<()> {
         let mut keyframes = Keyframes::default();
         for &frame in frames {
-            let scene = animation.scene_at(frame);
+            let scene = animation.read_scene_at(frame)?;
             if animation.keyframes {
                 let mut whole = Some(to_rgb8(&keyframes.assemble(animation, frame, tiles)?));
                 self.add(frame, &scene, || Ok(whole.take()))?;

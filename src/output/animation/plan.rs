@@ -1,12 +1,15 @@
 //! Which scene each frame of an animation shows.
 
 use std::f64::consts::{LOG2_10, TAU};
+use std::sync::Arc;
 
 use glam::DVec2;
 
 use super::fits::Fits;
 use crate::error::{Error, Result};
+use crate::formats::Reel;
 use crate::fractal::{Point, Zoom};
+use crate::progress::Progress;
 use crate::render::{Renderer, Status};
 use crate::scene::{FractalScene, Mode, Scene, Subject};
 
@@ -28,6 +31,8 @@ pub enum Kind {
     Turntable,
     /// Through a volume's slices
     Sweep,
+    /// Through the frames of a time series
+    Time,
 }
 
 #[derive(Clone)]
@@ -41,6 +46,7 @@ pub struct Animation {
     pub keyframes: bool,
     /// Of a fractal's palette, once they have been measured.
     fits: Fits,
+    reel: Arc<Reel>,
 }
 
 impl Animation {
@@ -61,12 +67,21 @@ impl Animation {
             Subject::Volume(volume) if volume.mode == Mode::Slice => Kind::Sweep,
             Subject::Volume(_) => Kind::Turntable,
         };
-        let mut animation =
-            Self { scene, kind: kind.unwrap_or(usual), frames: 120, fps, julia_path, keyframes, fits: Fits::default() };
+        let mut animation = Self {
+            scene,
+            kind: kind.unwrap_or(usual),
+            frames: 120,
+            fps,
+            julia_path,
+            keyframes,
+            fits: Fits::default(),
+            reel: Arc::default(),
+        };
         animation.frames = frames.unwrap_or(match (animation.kind, &animation.scene.subject) {
             (Kind::Zoom, _) => ((animation.doublings() * 15.0) as u32).clamp(60, MAX_FRAMES),
             (Kind::Motion, _) => ((TAU / 0.07 * fps) as u32).clamp(1, MAX_FRAMES),
             (Kind::Sweep, Subject::Volume(volume)) => volume.slice_count().min(MAX_FRAMES),
+            (Kind::Time, Subject::Volume(volume)) => volume.scan.info.frames.min(MAX_FRAMES),
             _ => 120,
         });
         animation.check().map_err(Error::Usage)?;
@@ -78,6 +93,7 @@ impl Animation {
         let fits = match (self.kind, &self.scene.subject) {
             (Kind::Motion, Subject::Fractal(fractal)) => fractal.motion.is_some(),
             (Kind::Julia, Subject::Fractal(fractal)) => fractal.julia.is_some() || !self.julia_path.is_empty(),
+            (Kind::Time, subject) => matches!(subject, Subject::Volume(volume) if volume.is_time_series()),
             (kind, subject) => matches!(kind, Kind::Turntable | Kind::Sweep) == matches!(subject, Subject::Volume(_)),
         };
         let faults = [
@@ -154,6 +170,17 @@ impl Animation {
         Ok(Self { fits, ..settled })
     }
 
+    /// [`Self::scene_at`], with the time point that has to be read for it.
+    pub fn read_scene_at(&self, frame: u32) -> Result<Scene> {
+        let mut scene = self.scene_at(frame);
+        if let (Kind::Time, Subject::Volume(volume)) = (self.kind, &mut scene.subject) {
+            // Each time point lasts as long.
+            let time_point = u64::from(frame) * u64::from(volume.scan.info.frames) / u64::from(self.frames);
+            *volume = self.reel.at(volume, time_point as u32, &Progress::default())?;
+        }
+        Ok(scene)
+    }
+
     pub fn scene_at(&self, frame: u32) -> Scene {
         let (share, turn) = (self.share(frame), f64::from(frame) / f64::from(self.frames));
         let mut scene = self.zoomed_out(if self.kind == Kind::Zoom { self.doublings_left(frame) } else { 0.0 });
@@ -176,8 +203,13 @@ impl Animation {
             (Kind::Cycle, Subject::Fractal(fractal)) => fractal.colouring.offset += turn,
             (Kind::Turntable, Subject::Volume(volume)) => volume.camera.azimuth += 360.0 * turn,
             (Kind::Sweep, Subject::Volume(volume)) => {
-                (volume.mode, volume.slice) =
-                    (Mode::Slice, (share * f64::from(volume.slice_count() - 1)).round() as u32);
+                if volume.mode == Mode::Planes {
+                    // Or else the planes would follow the crosshair.
+                    volume.focus = Some(volume.scan.volume.centre() + volume.focus());
+                } else {
+                    volume.mode = Mode::Slice;
+                }
+                volume.go_to_slice(volume.axis as usize, (share * f64::from(volume.slice_count() - 1)).round() as u32);
             }
             _ => {}
         }

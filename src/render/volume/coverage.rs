@@ -2,9 +2,9 @@
 
 use glam::{DVec2, DVec3, UVec2, UVec3, Vec2, Vec4};
 
-use super::job::Job;
+use super::coat::Coat;
+use super::field::Field;
 use super::tables::Tables;
-use super::texture::Texture;
 use crate::gpu::shared_constants::TILE_SIDE;
 use crate::scene::Mode;
 
@@ -13,12 +13,13 @@ const NOTHING: Vec2 = Vec2::new(1e9, 0.0);
 const EVERYTHING: Vec2 = Vec2::new(0.0, 1e9);
 
 /// For each such tile: its column, its row, and the two distances.
-pub fn tiles(job: &Job, texture: &Texture, tables: &Tables) -> Vec<Vec4> {
+pub fn tiles(coat: &Coat, tables: &Tables) -> Vec<Vec4> {
+    let (job, field) = (&coat.job, &tables.field);
     let count = job.region.size.map(|side| side.div_ceil(TILE_SIDE));
     let spans = match &tables.skips.shell {
         _ if job.instruments.plain || job.subject.mode == Mode::Slice => None,
-        Some(shell) => spans_of_shell(job, texture, shell, count),
-        None => Some(spans_of_box(job, texture, count)),
+        Some(shell) => spans_of_shell(coat, field, shell, count),
+        None => Some(spans_of_box(coat, field, count)),
     };
     let spans = spans.unwrap_or_else(|| vec![EVERYTHING; count.element_product() as usize]);
     // Along strips of a few rows, so that tiles which follow each other are neighbours.
@@ -31,8 +32,8 @@ pub fn tiles(job: &Job, texture: &Texture, tables: &Tables) -> Vec<Vec4> {
 }
 
 /// Tests each tile's middle ray against the box, grown by as far as the tile's other rays can stray from that.
-fn spans_of_box(job: &Job, texture: &Texture, count: UVec2) -> Vec<Vec2> {
-    let (rays, from_space, tile_pixels) = (job.subject.rays(), texture.from_space, f64::from(TILE_SIDE));
+fn spans_of_box(coat @ Coat { job, rays, .. }: &Coat, field: &Field, count: UVec2) -> Vec<Vec2> {
+    let (from_space, tile_pixels) = (coat.placement().to_grid(field.dims), f64::from(TILE_SIDE));
     let farthest = if rays.parallel { 1.0 } else { rays.eye.length() + job.subject.scan.volume.radius() };
     let stray = 1.5 * tile_pixels / f64::from(job.size.y) * rays.scale * farthest;
     let margin = 0.5 + stray * DVec3::from([0, 1, 2].map(|axis| from_space.matrix3.row(axis).length()));
@@ -40,16 +41,16 @@ fn spans_of_box(job: &Job, texture: &Texture, count: UVec2) -> Vec<Vec2> {
         let (start, heading) =
             rays.through(job.region.origin.as_dvec2() + (tile.as_dvec2() + 0.5) * tile_pixels, job.size);
         let (start, direction) = (from_space.transform_point3(start), from_space.transform_vector3(heading));
-        let [a, b] = [-margin, texture.dims.as_dvec3() - 1.0 + margin].map(|faces| (faces - start) / direction);
+        let [a, b] = [-margin, field.dims.as_dvec3() - 1.0 + margin].map(|faces| (faces - start) / direction);
         if a.min(b).max_element() > a.max(b).min_element() { NOTHING } else { EVERYTHING }
     };
     (0..count.y).flat_map(|y| (0..count.x).map(move |x| UVec2::new(x, y))).map(span).collect()
 }
 
 /// Projects a sphere round each block on the surface of what is visible. `None` if the camera is too close for that.
-fn spans_of_shell(job: &Job, texture: &Texture, shell: &[UVec3], count: UVec2) -> Option<Vec<Vec2>> {
-    let (rays, radius) = (job.subject.rays(), job.subject.scan.volume.radius());
-    let (to_space, side) = (texture.from_space.inverse(), f64::from(texture.blocks.side));
+fn spans_of_shell(coat: &Coat, field: &Field, shell: &[UVec3], count: UVec2) -> Option<Vec<Vec2>> {
+    let (job, rays, radius) = (&coat.job, coat.rays, coat.job.subject.scan.volume.radius());
+    let (to_space, side) = (coat.placement().to_grid(field.dims).inverse(), f64::from(field.blocks.side));
     let corners = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|xy| DVec2::from(xy).extend(1.0));
     // Blocks at the box's faces reach half a voxel further.
     let reach = corners
@@ -64,6 +65,10 @@ fn spans_of_shell(job: &Job, texture: &Texture, shell: &[UVec3], count: UVec2) -
     let mut spans = vec![NOTHING; count.element_product() as usize];
     for block in shell {
         let centre = to_space.transform_point3((block.as_dvec3() + 0.5) * side);
+        // An overlay's blocks may lie outside the scan, and so behind the camera.
+        if rays.depth(centre) < 2.0 * reach {
+            return None;
+        }
         let depth = rays.depth(centre);
         let distance = if rays.parallel { depth } else { centre.distance(rays.eye) };
         let extent = reach * tiles_per_unit * if rays.parallel { 1.0 } else { distance / (depth * (depth - reach)) };

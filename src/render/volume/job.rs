@@ -21,8 +21,4 @@ impl Job {
     pub fn is_nearest(&self) -> bool {
         self.subject.nearest || (self.subject.mode == Mode::Slice && self.purpose == Purpose::Numbers)
     }
-
-    pub fn has_guides(&self) -> bool {
-        self.subject.guides && self.purpose != Purpose::Numbers
-    }
 }

@@ -1,14 +1,25 @@
-//! The volume pipeline. Each pass sends one ray through every pixel, a band of tiles at a time, and blends it into
-//! the canvas.
+//! The volume pipeline. A frame is made of coats. Each pass of a coat sends one ray through every pixel, a band of
+//! tiles at a time, and blends it into that coat's canvas.
 
+mod coat;
 mod coverage;
+mod darkroom;
+mod easel;
+mod field;
+mod finish;
+mod gauges;
 mod guides;
 mod job;
+mod label_texture;
+mod layer_tables;
+mod lookup;
 mod march;
+mod parameters;
 mod passes;
 mod pipeline;
 mod resident;
 mod skips;
+mod strokes;
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -1,16 +1,16 @@
 //! One picture's way through its passes. The full picture and a window's preview each have one.
 
-use glam::{UVec2, UVec3, Vec2, Vec4};
+use glam::{IVec2, UVec2, UVec3, Vec2, Vec4};
 
+use super::coat::Coat;
 use super::coverage;
 use super::job::Job;
-use super::march::Marcher;
-use super::resident::Loaded;
+use super::march::{Marcher, Sources};
 use super::texture::EMPTY;
 use crate::error::Result;
-use crate::gpu::shaders::Band;
+use crate::gpu::shaders::{Band, Tiling};
 use crate::gpu::shared_constants::{SCOUT_SPACING, TILE_LIST_WIDTH};
-use crate::gpu::{Buffer, Format, Gpu, Image, tiles_over};
+use crate::gpu::{Buffer, Filter, Format, Gpu, Image, tiles_over};
 use crate::render::frame::Purpose;
 use crate::render::plane::Plane;
 use crate::scene::Mode;
@@ -25,6 +25,7 @@ pub struct Sheet {
     pub canvas: Plane,
     tiles: Plane,
     scouts: Plane,
+    features: Plane,
 }
 
 impl Sheet {
@@ -32,11 +33,19 @@ impl Sheet {
         let canvas = Plane::canvas(gpu, name)?;
         gpu.clear(&canvas.image, [0.0; 4])?;
         let [tiles, scouts] = ["tiles", "scouts"].map(|name| Plane::new(gpu, name, Format::Rgba32Float));
-        Ok(Self { canvas, tiles: tiles?, scouts: scouts? })
+        Ok(Self {
+            canvas,
+            tiles: tiles?,
+            scouts: scouts?,
+            features: Plane::new(gpu, "path features", Format::Rgba32Uint)?,
+        })
     }
 
     /// For the tiles that show nothing.
     pub fn clear(&mut self, gpu: &Gpu, job: &Job) -> Result<()> {
+        if job.subject.mode == Mode::Path {
+            gpu.clear(self.features.resize(job.region.size)?, [0.0; 4])?;
+        }
         gpu.clear(self.canvas.resize(job.region.size)?, [if job.purpose == Purpose::Numbers { EMPTY } else { 0.0 }; 4])
     }
 }
@@ -45,7 +54,8 @@ pub struct Passes {
     pub marcher: Marcher,
     pub canvas: Image,
     tiles: Image,
-    scouts: Image,
+    /// What scouts have found, or what paths leave for the denoiser.
+    pub notes: Image,
     /// That can show anything.
     pub tile_count: u32,
     corner: Vec2,
@@ -58,25 +68,27 @@ pub struct Passes {
 
 impl Passes {
     /// On a sheet that has been cleared for this job. It lists the tiles that can show anything.
-    pub fn start(gpu: &Gpu, job: &Job, loaded: &Loaded, sheet: &mut Sheet) -> Result<Self> {
-        let mut list = coverage::tiles(job, &loaded.texture, &loaded.tables);
+    pub fn start(gpu: &Gpu, coat: Coat, sources: Sources, sheet: &mut Sheet) -> Result<Self> {
+        let mut list = coverage::tiles(&coat, sources.tables);
         let tile_count = list.len() as u32;
         let tiles = sheet.tiles.reserve(UVec2::new(TILE_LIST_WIDTH, tile_count.div_ceil(TILE_LIST_WIDTH)))?.clone();
         list.resize(tiles.size().element_product() as usize, Vec4::ZERO);
         gpu.upload(&tiles, &list)?;
-        let is_scouting = matches!(job.subject.mode, Mode::Mip | Mode::Minip) && !job.instruments.plain;
+        let marcher = Marcher::new(coat, sources)?;
+        let (job, is_scouting) = (&marcher.coat.job, marcher.takes_scouts());
         let scouts = if is_scouting { job.region.size.map(|side| side.div_ceil(SCOUT_SPACING)) } else { UVec2::ONE };
         Ok(Self {
-            marcher: Marcher::new(job, &loaded.texture, &loaded.tables),
             canvas: sheet.canvas.image.clone(),
             tiles,
-            scouts: sheet.scouts.resize(scouts)?.clone(),
+            notes: if job.subject.mode == Mode::Path { &sheet.features.image } else { sheet.scouts.resize(scouts)? }
+                .clone(),
             tile_count,
             corner: job.region.origin.as_vec2() - job.size.as_vec2() / 2.0,
             samples: job.samples,
             is_scouting,
             pass: if tile_count == 0 { job.samples } else { 0 },
             tile: 0,
+            marcher,
         })
     }
 
@@ -91,13 +103,13 @@ impl Passes {
     }
 
     /// Records the marching of up to `allowance` tiles, and returns how many those were.
-    pub fn record(&mut self, gpu: &Gpu, loaded: &Loaded, costs: &Buffer, allowance: u32) -> Result<u32> {
+    pub fn record(&mut self, gpu: &Gpu, sources: Sources, costs: &Buffer, allowance: u32) -> Result<u32> {
         let mut left = allowance;
         while left > 0 && !self.is_recorded() {
             let tiles =
-                if self.is_scouting { tiles_over(self.scouts.size()).element_product() } else { self.tile_count };
+                if self.is_scouting { tiles_over(self.notes.size()).element_product() } else { self.tile_count };
             let count = left.min(tiles - self.tile).min(MOST_TILES);
-            self.march(gpu, loaded, costs, count)?;
+            self.march(gpu, sources, costs, count)?;
             left -= count;
             self.tile = (self.tile + count) % tiles;
             if self.tile == 0 && !std::mem::take(&mut self.is_scouting) {
@@ -107,31 +119,33 @@ impl Passes {
         Ok(allowance - left)
     }
 
-    fn march(&self, gpu: &Gpu, loaded: &Loaded, costs: &Buffer, count: u32) -> Result<()> {
+    fn march(&self, gpu: &Gpu, sources: Sources, costs: &Buffer, count: u32) -> Result<()> {
+        let Coat { corner, frame_size, .. } = self.marcher.coat;
+        let corner = corner.max(IVec2::ZERO).as_uvec2();
         let mut band = Band {
             corner: self.corner + sample_position(self.pass, self.samples),
             first_tile: self.tile,
             end_tile: self.tile + count,
-            width: self.canvas.size().x,
+            first_cost: corner.y * frame_size.x + corner.x,
+            width: frame_size.x,
             scout_columns: 0,
             weight: 1.0 / (self.pass + 1) as f32,
             phase: (self.pass as f32 * 0.618_034).fract(),
             pass: self.pass,
         };
-        let (label, images) = if self.is_scouting {
+        let (canvas, notes) = if self.is_scouting {
             band.corner = self.corner + SCOUT_SPACING as f32 / 2.0;
-            band.scout_columns = tiles_over(self.scouts.size()).x;
+            band.scout_columns = tiles_over(self.notes.size()).x;
             // Scouts read no guesses, so any other image serves for those.
-            ("volume scout", [&self.scouts, &self.tiles, &self.tiles])
+            (&self.notes, &self.tiles)
         } else {
-            ("volume march", [&self.canvas, &self.tiles, &self.scouts])
+            (&self.canvas, &self.notes)
         };
-        let run = RUN_TILES.min(count.div_ceil(8));
-        gpu.dispatch(
-            label,
-            &self.marcher.pass(loaded, images, costs, &band),
-            UVec3::new(run, count.div_ceil(2 * run), 2),
-        )
+        let (tiling, run) = (
+            Tiling { canvas, costs, tiles: (&self.tiles, Filter::Nearest), band: &band },
+            RUN_TILES.min(count.div_ceil(8)),
+        );
+        self.marcher.dispatch(gpu, sources, tiling, notes, UVec3::new(run, count.div_ceil(2 * run), 2))
     }
 }
 

@@ -2,128 +2,116 @@
 
 use std::time::{Duration, Instant};
 
-use super::guides::Guides;
+use super::coat::Coat;
+use super::easel::{Easel, Effort};
+use super::finish::Finish;
 use super::job::Job;
-use super::passes::{Passes, Sheet};
 use super::resident::Resident;
 use super::texture::EMPTY;
 use crate::error::{Error, Result};
 use crate::gpu::{Buffer, Gpu, Image};
 use crate::render::drawn::Source;
 use crate::render::feed::Feed;
-use crate::render::frame::{Frame, Instruments, Purpose, Status, no_frame};
-use crate::render::pace::{Pacer, Tempo};
-use crate::scene::VolumeScene;
-use crate::trace;
+use crate::render::frame::{Frame, Instruments, Purpose, Status, UPLOADING, no_frame};
+use crate::render::pace::Tempo;
+use crate::scene::{Mode, VolumeScene};
 
 /// What a moving volume's picture may take, in seconds.
 const PREVIEW_TIME: f64 = 0.012;
-/// Until a rate has been measured.
-const FIRST_PREVIEW_PIXELS: f64 = 3e4;
-const FEWEST_TILES: f64 = 32.0;
-
-/// One picture of the frame.
-struct Picture {
-    job: Job,
-    passes: Passes,
-    is_preview: bool,
-}
 
 pub struct VolumePipeline {
     gpu: Gpu,
     resident: Resident,
-    /// Each slice's note is the tiles that it was allowed, and those that it took.
-    feed: Feed<(u32, u32)>,
-    pacer: Pacer,
-    guides: Guides,
-    /// For the preview, which a window shows until the first pass is whole, and for the full picture.
-    sheets: [Sheet; 2],
+    /// Each slice's note says whose it is.
+    feed: Feed<(usize, Effort)>,
     job: Option<Job>,
-    pictures: Vec<Picture>,
-    /// The last picture's tiles, over its pixels.
-    tiles_per_pixel: f64,
+    /// One for each coat.
+    easels: Vec<Easel>,
+    finish: Finish,
 }
 
 impl VolumePipeline {
     pub fn new(gpu: &Gpu) -> Result<Self> {
-        Ok(Self {
-            gpu: gpu.clone(),
-            resident: Resident::default(),
-            feed: Feed::new(gpu),
-            pacer: Pacer::default(),
-            guides: Guides::new(gpu)?,
-            sheets: [Sheet::new(gpu, "volume preview")?, Sheet::new(gpu, "volume canvas")?],
-            job: None,
-            pictures: Vec::new(),
-            tiles_per_pixel: 0.0,
-        })
+        let (resident, finish) = (Resident::new(gpu)?, Finish::new(gpu)?);
+        Ok(Self { gpu: gpu.clone(), resident, feed: Feed::new(gpu), job: None, easels: Vec::new(), finish })
     }
 
     pub fn begin(&mut self, frame: Frame, volume: &VolumeScene, instruments: Instruments) -> Result<()> {
-        if frame.purpose == Purpose::Numbers && !volume.mode.has_values() {
-            return Err(Error::Usage("only the modes mip, minip, average and slice have numbers. Add --mode".into()));
-        }
-        (self.job, self.pictures) = (Some(Job::of(frame, volume.clone(), instruments)), Vec::new());
-        self.resident.request(&self.gpu, &volume.scan)
-    }
-
-    pub fn advance(&mut self, costs: &Buffer, budget: Duration, deadline: Instant) -> Result<Status> {
-        let job = self.job.clone().ok_or_else(no_frame)?;
-        let Some(loaded) = self.resident.get(&self.gpu, budget)? else {
-            return Ok(Status { stage: "uploading", fraction: self.resident.fraction(), ..Status::default() });
+        let subject = match frame.purpose {
+            Purpose::Numbers if !volume.mode.has_values() => {
+                return Err(Error::Usage(
+                    "only the modes mip, minip, average and slice have numbers. Add --mode".into(),
+                ));
+            }
+            Purpose::Numbers => volume.bare(),
+            _ => volume.clone(),
         };
-        let warning = loaded.texture.warning.clone();
-        let tempo = Tempo::new(job.purpose, self.gpu.identity().kind, budget);
-        let is_preview = job.purpose == Purpose::Screen && !job.instruments.counts() && self.pictures.is_empty();
-        if is_preview {
-            self.start(job.shrunk(self.preview_pixels() / f64::from(job.size.element_product())), 0)?;
-        } else if self.pictures.last().is_none_or(|picture| picture.is_preview) {
-            self.start(job.clone(), 1)?;
+        self.job = None;
+        let job = Job::of(frame, subject, instruments);
+        if self.resident.request(&self.gpu, &job.subject)? {
+            self.forget();
         }
-        // A preview goes into the queue whole, so that it is what the window shows next.
-        let is_recorded = self.feed_until(costs, tempo, (!is_preview).then_some(deadline))?;
-        let finished = is_recorded && !is_preview && (job.purpose != Purpose::Screen || self.drain(deadline)?);
-        let passes = &self.pictures.last().ok_or_else(no_frame)?.passes;
-        Ok(Status {
-            finished,
-            fraction: if is_preview { 0.0 } else { passes.fraction() },
-            stage: if finished { "finished" } else { "marching" },
-            method: "ray marching",
-            iterations: None,
-            warning: warning.or(passes.marcher.warning.clone()),
-        })
-    }
-
-    /// As many as there is time for.
-    fn preview_pixels(&self) -> f64 {
-        self.pacer.mean_rate().map_or(FIRST_PREVIEW_PIXELS, |rate| rate * PREVIEW_TIME / self.tiles_per_pixel)
-    }
-
-    fn start(&mut self, job: Job, sheet: usize) -> Result<()> {
-        // The device clears while the host works out what to draw.
-        self.sheets[sheet].clear(&self.gpu, &job)?;
-        self.gpu.submit()?;
-        let (_span, loaded) = (trace::span("list tiles"), self.resident.loaded.as_mut().ok_or_else(no_frame)?);
-        loaded.tables.update(&self.gpu, &loaded.texture, &job.subject, &job.palette)?;
-        let passes = Passes::start(&self.gpu, &job, loaded, &mut self.sheets[sheet])?;
-        self.tiles_per_pixel = f64::from(passes.tile_count) / f64::from(job.region.size.element_product());
-        self.pictures.push(Picture { job, passes, is_preview: sheet == 0 });
+        let coats = Coat::all_of(&job);
+        self.easels.truncate(coats.len());
+        for (index, coat) in coats.into_iter().enumerate() {
+            match self.easels.get_mut(index) {
+                Some(easel) => easel.begin(coat),
+                None => self.easels.push(Easel::new(&self.gpu, coat)?),
+            }
+        }
+        self.job = Some(job);
         Ok(())
     }
 
-    /// Submits slices of the latest picture as room comes. Returns whether those were its last.
-    fn feed_until(&mut self, costs: &Buffer, tempo: Tempo, deadline: Option<Instant>) -> Result<bool> {
+    pub fn advance(&mut self, costs: &Buffer, budget: Duration, deadline: Instant) -> Result<Status> {
+        let Job { purpose, instruments, subject: VolumeScene { mode, .. }, .. } =
+            *self.job.as_ref().ok_or_else(no_frame)?;
+        if !self.resident.wait(budget)? {
+            return Ok(Status { stage: UPLOADING, fraction: self.resident.fraction(), ..Status::default() });
+        }
+        let blank: Vec<usize> = (0..self.easels.len()).filter(|&index| self.easels[index].is_blank()).collect();
+        let is_preview = purpose == Purpose::Screen && !instruments.counts() && !blank.is_empty();
+        let active = if is_preview { blank } else { (0..self.easels.len()).collect() };
+        for &index in &active {
+            match is_preview {
+                true => self.easels[index].start_preview(&self.gpu, &self.resident, PREVIEW_TIME / active.len() as f64),
+                false => self.easels[index].start_full(&self.gpu, &self.resident),
+            }?;
+        }
+        // A preview goes into the queue whole, so that it is what the window shows next.
+        let tempo = Tempo::new(purpose, self.gpu.identity().kind, budget);
+        let is_recorded = self.feed_until(&active, costs, tempo, (!is_preview).then_some(deadline))?;
+        let finished = is_recorded && !is_preview && (purpose != Purpose::Screen || self.drain(deadline)?);
+        let pictures = || self.easels.iter().filter_map(Easel::latest);
+        let fraction = pictures().map(|passes| passes.fraction()).sum::<f32>() / self.easels.len().max(1) as f32;
+        let (stage, method) =
+            if mode == Mode::Path { ("tracing", "path tracing") } else { ("marching", "ray marching") };
+        Ok(Status {
+            finished,
+            fraction: if is_preview { 0.0 } else { fraction },
+            stage: if finished { "finished" } else { stage },
+            method,
+            warning: self.resident.warning().or_else(|| pictures().find_map(|passes| passes.marcher.warning.clone())),
+            ..Status::default()
+        })
+    }
+
+    /// Submits slices of these easels as room comes, each for the one that is furthest behind. Returns whether those
+    /// were their last.
+    fn feed_until(
+        &mut self,
+        active: &[usize],
+        costs: &Buffer,
+        tempo: Tempo,
+        deadline: Option<Instant>,
+    ) -> Result<bool> {
         loop {
-            let passes = &mut self.pictures.last_mut().ok_or_else(no_frame)?.passes;
-            if passes.is_recorded() {
-                return Ok(true);
-            } else if self.feed.has_room() {
-                let (_span, loaded) =
-                    (trace::span("record slice"), self.resident.loaded.as_ref().ok_or_else(no_frame)?);
-                let allowance =
-                    self.pacer.slice(tempo, passes.marcher.slowest_rate(&self.gpu)).max(FEWEST_TILES) as u32;
-                let tiles = passes.record(&self.gpu, loaded, costs, allowance)?;
-                self.feed.submit((allowance.min(passes.tile_count), tiles))?;
+            let pictures = active.iter().filter_map(|&index| Some((index, self.easels[index].latest()?)));
+            let unfinished = pictures.filter(|(_, passes)| !passes.is_recorded());
+            let Some((index, _)) = unfinished.min_by_key(|(_, passes)| passes.pass) else { return Ok(true) };
+            if self.feed.has_room() {
+                let effort = self.easels[index].record(&self.gpu, &self.resident, costs, tempo)?;
+                self.feed.submit((index, effort))?;
             } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Ok(false);
             } else {
@@ -141,28 +129,28 @@ impl VolumePipeline {
     }
 
     fn hear_report(&mut self, deadline: Instant) -> Result<()> {
-        if let Some(((allowance, tiles), Some(time))) = self.feed.take_oldest(deadline)? {
-            self.pacer.record(allowance.into(), tiles.into(), time);
+        if let Some(((index, effort), Some(time))) = self.feed.take_oldest(deadline)? {
+            self.easels.get_mut(index).into_iter().for_each(|easel| easel.learn(effort, time));
         }
         Ok(())
     }
 
     pub fn forget(&mut self) {
-        self.resident.loaded.iter_mut().for_each(|loaded| loaded.tables.forget());
+        self.easels.iter_mut().for_each(Easel::forget);
     }
 
-    /// The latest picture that has a whole pass, with its guides.
+    /// The picture so far. Until each coat has a whole pass, it is the last one that was asked for.
     pub fn canvas(&mut self) -> Result<Image> {
-        match self.pictures.iter().rfind(|picture| picture.passes.pass > 0) {
-            Some(Picture { job, passes, .. }) if job.has_guides() => self.guides.draw(job, &passes.canvas),
-            Some(picture) => Ok(picture.passes.canvas.clone()),
-            None => Ok(self.sheets[1].canvas.image.clone()),
+        let coats = self.easels.iter_mut().map(|easel| easel.shown(&self.gpu)).collect::<Result<Option<Vec<_>>>>()?;
+        match self.job.as_ref().zip(coats) {
+            Some((job, coats)) => self.finish.draw(job, &coats),
+            None => Ok(self.finish.latest.clone()),
         }
     }
 
     /// How the canvas's texels become values.
     pub fn texels(&self) -> Result<Source> {
-        let units = self.resident.loaded.as_ref().ok_or_else(no_frame)?.texture.units;
+        let units = self.resident.texture(&self.job.as_ref().ok_or_else(no_frame)?.subject.scan)?.field.units;
         let value = move |texel: f32| if texel < EMPTY / 2.0 { f32::NAN } else { units.value(texel) };
         Ok(Source::Texels(Box::new(value)))
     }

@@ -1,52 +1,69 @@
-//! What follows from the transfer function or the window: a lookup table, and what rays may skip.
+//! What follows from how a coat looks, whatever the view: its lookup tables, and what rays may skip.
 
-use glam::{DVec4, Vec3, Vec4};
+use std::sync::Arc;
 
+use glam::{UVec3, Vec2, Vec4};
+
+use super::coat::Coat;
+use super::field::Field;
+use super::layer_tables::{Extents, LayerTables, overlay_lookup};
+use super::lookup::{Lookup, extinction};
+use super::resident::Resident;
 use super::skips::Skips;
-use super::texture::Texture;
 use crate::error::Result;
 use crate::gpu::shared_constants::{GRADIENT_ENTRIES, LOOKUP_ENTRIES};
 use crate::gpu::{Format, Gpu, Image, Shape};
-use crate::scene::{Mode, Palette, VolumeScene};
-use crate::volume::Transfer;
+use crate::scene::{Channel, Mode, Overlay, Palette, Tracing, VolumeScene};
 
-/// An opacity of 1 would have no finite extinction.
-const MOST_OPAQUE: f64 = 1.0 - 1e-6;
-/// Entries at each end that lie beyond the transfer function's span.
-const MARGIN: f64 = 4.0;
+/// In path tracing, the greatest optical depth of a voxel. More would look the same, and take more steps.
+const DENSEST: f64 = 8.0;
 
-/// All that the tables depend on.
-#[derive(PartialEq)]
-pub struct Key {
-    mode: Mode,
-    window: [f32; 2],
-    transfer: Transfer,
-    level: f32,
-    palette: Palette,
-}
+/// All that the tables depend on, and a little more.
+type Key = (VolumeScene, Palette, Option<Overlay>);
 
 pub struct Tables {
     key: Option<Key>,
-    /// For `dvr`: running sums of extinction-weighted colour and of extinction, per `Transfer::unit`. Else the palette.
+    pub field: Arc<Field>,
+    /// For `dvr`, running sums; for `path`, albedos and extinctions; for the other modes, colours over the window.
     pub lookup: Image,
+    /// From a texel to its entry.
+    pub lookup_scale: Vec2,
     /// Factors on the opacity, by the gradient's length.
     pub gradient_lookup: Image,
-    pub skips: Skips,
-    /// The values at entry 0 of `lookup`, and from one entry to the next.
-    pub lookup_scale: (f64, f64),
-    /// The gradient's length at the last entry of `gradient_lookup`.
+    /// The gradient's length at the last entry of that.
     pub longest_gradient: f64,
+    pub skips: Skips,
+    pub layers: LayerTables,
+    /// As `bounds` in `path.comp`.
+    pub bounds: Image,
+}
+
+/// The values that are black and white.
+pub fn ends(window: [f32; 2], invert: bool) -> [f32; 2] {
+    if invert { [window[1], window[0]] } else { window }
+}
+
+/// Per radius. A label's voxel has the opacity of its surface.
+pub fn label_extinction(scene: &VolumeScene) -> f32 {
+    let Some(labels) = &scene.labels else { return 0.0 };
+    let voxels = scene.scan.volume.radius() / labels.map.entries.spacing().min_element();
+    let opacity = f64::from(labels.surface_opacity);
+    // A path crosses all of a label, where a marched ray meets only its surface.
+    (extinction(opacity.powi(3)).min(DENSEST / 2.0) * voxels) as f32
 }
 
 impl Tables {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         Ok(Self {
             key: None,
+            field: Field::blank(UVec3::ONE).into(),
             lookup: gpu.image("transfer table", Shape::Line(LOOKUP_ENTRIES), Format::Rgba32Float)?,
+            lookup_scale: Vec2::Y,
             gradient_lookup: gpu.image("gradient opacity", Shape::Line(GRADIENT_ENTRIES), Format::R32Float)?,
-            skips: Skips::new(gpu)?,
-            lookup_scale: (0.0, 1.0),
             longest_gradient: 1.0,
+            skips: Skips::new(gpu)?,
+            layers: LayerTables::new(gpu)?,
+            bounds: gpu.image("extinction bounds", Shape::Volume(UVec3::ONE), Format::R32Float)?,
         })
     }
 
@@ -55,61 +72,84 @@ impl Tables {
         self.key = None;
     }
 
-    pub fn update(&mut self, gpu: &Gpu, texture: &Texture, scene: &VolumeScene, palette: &Palette) -> Result<()> {
-        let VolumeScene { mode, window, level, .. } = *scene;
-        let key = Some(Key { mode, window, level, transfer: scene.transfer.clone(), palette: palette.clone() });
+    pub fn update(&mut self, gpu: &Gpu, coat: &Coat, resident: &Resident) -> Result<()> {
+        let (scene, palette) = (&coat.job.subject, &coat.job.palette);
+        let uncut = VolumeScene { crop: Default::default(), clip: None, tracing: Tracing::default(), ..scene.clone() };
+        let key = Some((uncut, palette.clone(), coat.guest.clone()));
         if self.key == key {
             return Ok(());
         }
-        let inverted = scene.scan.volume.inverted;
-        let lookup = if mode == Mode::Dvr { self.integrals(gpu, scene, palette)? } else { ramp(palette) };
-        gpu.upload(&self.lookup, &lookup)?;
-        let entry = |value: f32| {
-            ((f64::from(value) - self.lookup_scale.0) / self.lookup_scale.1).clamp(0.0, f64::from(LOOKUP_ENTRIES - 1))
-                as usize
+        (self.key, self.field) = (None, field_of(coat, resident)?);
+        let (field, VolumeScene { mode, level, window, .. }) = (&self.field.clone(), scene);
+        let mut lookup = match (&coat.guest, mode) {
+            (Some(overlay), _) => overlay_lookup(overlay, *window, *mode),
+            (None, Mode::Dvr | Mode::Path) => Lookup::of_transfer(scene, field.range, palette),
+            (None, _) => Lookup::of_palette(palette),
         };
-        // The shader rounds to every second entry.
-        let is_opaque_between = |low: f32, high: f32| {
-            lookup[(entry(high) + 2).min(lookup.len() - 1)].w > lookup[entry(low).saturating_sub(2)].w
+        let texels: Vec<Vec4> = match mode {
+            Mode::Dvr => lookup.running_sums(),
+            Mode::Path => lookup.albedos(DENSEST * scene.transfer.unit / scene.scan.volume.spacing().min_element()),
+            _ => lookup.weighted().map(|entry| entry.as_vec4()).collect(),
         };
+        gpu.upload(&self.lookup, &texels)?;
+        self.lookup_scale = lookup.scale(field.units);
+        self.upload_gradient_factors(gpu, scene)?;
+
+        let extents = self.layers.update(gpu, coat, field, resident)?;
+        let (layers, shows_scan) = (|| extents.footprints(&field.blocks), !scene.as_labels);
         match mode {
-            Mode::Dvr => self.skips.hide(gpu, texture, is_opaque_between)?,
-            Mode::Iso => self.skips.hide(gpu, texture, |_, high| high >= level)?,
-            Mode::Xray => {
-                self.skips.hide(gpu, texture, |low, high| if inverted { low < window[1] } else { high > window[0] })?
+            Mode::Dvr => {
+                let is_visible = lookup.visibility();
+                self.skips.hide(gpu, field, layers(), |low, high| shows_scan && is_visible(low, high))?
             }
-            Mode::Mip | Mode::Minip => self.skips.rank(gpu, texture, mode == Mode::Minip)?,
-            Mode::Average | Mode::Slice => self.skips.shell = None,
+            Mode::Path => self.upload_bounds(gpu, scene, &lookup, &extents)?,
+            Mode::Iso => self.skips.hide(gpu, field, layers(), |_, high| shows_scan && high >= *level)?,
+            Mode::Xray if scene.invert && scene.channels.is_empty() => {
+                self.skips.hide(gpu, field, layers(), |low, _| low < window[1])?
+            }
+            Mode::Xray => self.skips.hide(gpu, field, layers(), |_, high| high > window[0])?,
+            Mode::Mip | Mode::Minip => {
+                self.skips.rank(gpu, field, *mode == Mode::Minip)?;
+                if coat.guest.is_some() {
+                    self.skips.shell = Some(field.blocks.shell(&field.blocks.visible(lookup.visibility())));
+                }
+            }
+            Mode::Average | Mode::Slice | Mode::Planes => self.skips.shell = None,
         }
         self.key = key;
         Ok(())
     }
 
-    /// With these, two reads give the mean over all the values that a step passes, so no thin layer is missed.
-    fn integrals(&mut self, gpu: &Gpu, scene: &VolumeScene, palette: &Palette) -> Result<Vec<Vec4>> {
-        let (transfer, [least, most]) = (&scene.transfer, scene.scan.range.map(f64::from));
-        let [low, high] = transfer.span().map(|end| end.clamp(least, most));
-        let width = (high - low).max(low.abs() * 1e-3).max(1e-30) / (f64::from(LOOKUP_ENTRIES - 1) - 2.0 * MARGIN);
-        self.lookup_scale = (low - MARGIN * width, width);
-        if let Some([longest, _]) = transfer.gradient_opacities.last() {
-            self.longest_gradient = longest.max(1e-30);
-            let factor =
-                |entry| transfer.gradient_opacity(longest * f64::from(entry) / f64::from(GRADIENT_ENTRIES - 1)) as f32;
-            gpu.upload(&self.gradient_lookup, &(0..GRADIENT_ENTRIES).map(factor).collect::<Vec<_>>())?;
+    fn upload_gradient_factors(&mut self, gpu: &Gpu, VolumeScene { transfer, .. }: &VolumeScene) -> Result<()> {
+        let Some([longest, _]) = transfer.gradient_opacities.last() else { return Ok(()) };
+        self.longest_gradient = longest.max(1e-30);
+        let factor =
+            |entry| transfer.gradient_opacity(longest * f64::from(entry) / f64::from(GRADIENT_ENTRIES - 1)) as f32;
+        gpu.upload(&self.gradient_lookup, &(0..GRADIENT_ENTRIES).map(factor).collect::<Vec<_>>())
+    }
+
+    fn upload_bounds(&mut self, gpu: &Gpu, scene: &VolumeScene, lookup: &Lookup, extents: &Extents) -> Result<()> {
+        let (blocks, greatest) = (&self.field.blocks, lookup.greatest());
+        let density = (scene.scan.volume.radius() / scene.transfer.unit) as f32;
+        let bounds =
+            extents.add_to(blocks.map(|low, high| greatest(low, high) * density), blocks, label_extinction(scene));
+        let visible: Vec<u8> = bounds.iter().map(|&bound| u8::from(bound > 0.0)).collect();
+        self.skips.shell = Some(blocks.shell(&visible));
+        let texel = |(bound, clearance): (f32, u8)| if clearance == 0 { bound } else { 1.0 - f32::from(clearance) };
+        if self.bounds.shape() != Shape::Volume(blocks.dims) {
+            self.bounds = gpu.image("extinction bounds", Shape::Volume(blocks.dims), Format::R32Float)?;
         }
-        let (is_grey, [start, end]) = (*palette == Palette::grey(), scene.window);
-        let sums = (0..LOOKUP_ENTRIES).scan(DVec4::ZERO, |sum, entry| {
-            let value = (self.lookup_scale.0 + (f64::from(entry) + 0.5) * width).clamp(least, most);
-            let colour: Vec3 =
-                if is_grey { transfer.colour(value) } else { palette.ramp((value as f32 - start) / (end - start)) };
-            let before = sum.as_vec4();
-            *sum += colour.as_dvec3().extend(1.0) * -(1.0 - transfer.opacity(value).min(MOST_OPAQUE)).ln();
-            Some(before)
-        });
-        Ok(sums.collect())
+        gpu.upload(&self.bounds, &bounds.into_iter().zip(blocks.clearances(visible)).map(texel).collect::<Vec<_>>())
     }
 }
 
-fn ramp(palette: &Palette) -> Vec<Vec4> {
-    (0..LOOKUP_ENTRIES).map(|entry| palette.ramp(entry as f32 / (LOOKUP_ENTRIES - 1) as f32).extend(1.0)).collect()
+fn field_of(coat: &Coat, resident: &Resident) -> Result<Arc<Field>> {
+    let scene = &coat.job.subject;
+    let channel = |own: &Channel| Ok((&*resident.texture(&own.scan)?.field, ends(own.window, scene.invert)));
+    Ok(match &coat.guest {
+        Some(overlay) => resident.texture(&overlay.scan)?.field.clone(),
+        None if scene.as_labels => Field::blank(scene.scan.volume.dims).into(),
+        None if scene.channels.is_empty() => resident.texture(&scene.scan)?.field.clone(),
+        None => Field::strongest(&scene.channels.iter().map(channel).collect::<Result<Vec<_>>>()?, scene.window).into(),
+    })
 }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, USizeVec3, UVec2, UVec3};
+use glam::{USizeVec3, UVec2, UVec3};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 
+use super::field::{Field, Units};
 use crate::error::{Error, Result};
 use crate::gpu::{DeviceKind, Format, Gpu, Image, Shape};
 use crate::progress::Progress;
@@ -21,35 +22,26 @@ const MOST_PACKED_VOXELS: usize = 1 << 23;
 const RUN: usize = 1 << 14;
 
 pub struct Texture {
-    pub scan: Arc<Scan>,
     /// The scan is in one of these two. The other is a single texel, for the binding that goes unused.
     pub voxels: Image,
     pub cells: Image,
-    pub dims: UVec3,
-    pub units: Units,
     /// Whether the shader must interpolate, because the device cannot or some voxels are empty.
     pub by_hand: bool,
-    pub blocks: Blocks,
-    /// From the camera's space to a texel's index.
-    pub from_space: DAffine3,
+    pub field: Arc<Field>,
     pub warning: Option<String>,
 }
 
-/// A value in the data's units is `scale * texel + offset`. The scale is positive.
-#[derive(Clone, Copy)]
-pub struct Units {
-    pub scale: f64,
-    pub offset: f64,
-}
-
-impl Units {
-    pub fn value(self, texel: f32) -> f32 {
-        (f64::from(texel) * self.scale + self.offset) as f32
-    }
-
-    pub fn texel(self, value: impl Into<f64>) -> f32 {
-        ((value.into() - self.offset) / self.scale).clamp(-1e20, 1e20) as f32
-    }
+/// What a volume is to a scene.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Scan,
+    /// A channel or an overlay. The sampler interpolates it, and all channels come out at one size.
+    Layer {
+        /// How many share the memory.
+        among: u64,
+        /// Whether it is projected on its own, by the kernel that can read it packed.
+        is_alone: bool,
+    },
 }
 
 /// Packed cells lie in bricks of this size, so that the cells along a ray share pages of memory.
@@ -67,13 +59,13 @@ fn may_pack(volume: &Volume, gpu: &Gpu) -> bool {
         && packed_size(volume.dims).max_element() <= gpu.abilities().max_image_2d
 }
 
-/// The smallest format that holds every voxel exactly.
-fn encoding(scan: &Scan, gpu: &Gpu) -> (Format, Units) {
+/// The smallest format that holds every voxel exactly, unless it is a layer's and the device could not filter that.
+fn encoding(scan: &Scan, role: Role, gpu: &Gpu) -> (Format, Units) {
     let ([low, high], step) = (scan.range.map(f64::from), scan.volume.slope.abs());
     let levels = ((high - low) / step).round();
     match scan.volume.voxels {
         Voxels::F32(_) => {}
-        _ if may_pack(&scan.volume, gpu) => {
+        _ if matches!(role, Role::Scan | Role::Layer { is_alone: true, .. }) && may_pack(&scan.volume, gpu) => {
             return (Format::Rgba32Uint, Units { scale: step, offset: low });
         }
         // Half floats hold every whole number from -2048 to 2048.
@@ -83,23 +75,31 @@ fn encoding(scan: &Scan, gpu: &Gpu) -> (Format, Units) {
         _ if gpu.abilities().filters_unorm16 => {
             return (Format::R16Unorm, Units { scale: step * 65535.0, offset: low });
         }
+        _ if role != Role::Scan => return (Format::R16Float, Units { scale: step * levels, offset: low }),
         _ => {}
     }
-    (Format::R32Float, Units { scale: low.abs().max(high.abs()).max(1e-37).log2().ceil().exp2(), offset: 0.0 })
+    let format = if role == Role::Scan || gpu.abilities().filters_f32 { Format::R32Float } else { Format::R16Float };
+    (format, Units { scale: low.abs().max(high.abs()).max(1e-37).log2().ceil().exp2(), offset: 0.0 })
 }
 
 impl Texture {
-    pub fn upload(gpu: &Gpu, scan: Arc<Scan>, progress: &Progress) -> Result<Self> {
+    pub fn upload(gpu: &Gpu, scan: Arc<Scan>, role: Role, progress: &Progress) -> Result<Self> {
         let _span = trace::span("upload volume");
-        let ((format, units), abilities) = (encoding(&scan, gpu), gpu.abilities());
-        let mut most_voxels = abilities.max_allocation_bytes.min(abilities.memory_bytes / 4 * 3) / format.texel_bytes();
+        let ((format, units), abilities) = (encoding(&scan, role, gpu), gpu.abilities());
+        let (share, texel_bytes) = match role {
+            Role::Scan => (abilities.memory_bytes / 4 * 3, format.texel_bytes()),
+            Role::Layer { among, .. } => {
+                (abilities.memory_bytes / 2 / among, if matches!(scan.volume.voxels, Voxels::F32(_)) { 4 } else { 2 })
+            }
+        };
+        let mut most_voxels = abilities.max_allocation_bytes.min(share) / texel_bytes;
         let (image, dims) = loop {
             let dims = scan.volume.dims_within(abilities.max_image_3d, most_voxels);
             most_voxels = dims.as_u64vec3().element_product() / 4 * 3;
             let shape =
                 if format == Format::Rgba32Uint { Shape::Plane(packed_size(dims)) } else { Shape::Volume(dims) };
             match gpu.image("volume", shape, format) {
-                Err(Error::OutOfDeviceMemory) if most_voxels > 1 << 22 => {}
+                Err(Error::OutOfDeviceMemory) if role == Role::Scan && most_voxels > 1 << 22 => {}
                 image => break (image?, dims),
             }
         };
@@ -123,33 +123,29 @@ impl Texture {
                 texels.iter_mut().zip(values).for_each(|(texel, value)| *texel = texel_of(*value));
             }),
         }?;
-        let sizes = |dims: UVec3| format!("{} x {} x {}", dims.x, dims.y, dims.z);
         let (voxels, cells) = match format {
             Format::Rgba32Uint => (gpu.image("no voxels", Shape::Volume(UVec3::ONE), Format::R16Float)?, image),
             _ => (image, gpu.image("no cells", Shape::Plane(UVec2::ONE), Format::Rgba32Uint)?),
         };
+        let (range, has_gaps, source) = (scan.range, scan.has_gaps, reduced.is_none().then(|| scan.clone()));
         Ok(Self {
             voxels,
             cells,
-            dims,
-            units,
-            by_hand: scan.has_gaps || (format == Format::R32Float && !abilities.filters_f32),
-            blocks: Blocks::of(volume),
-            from_space: volume.to_space().inverse(),
-            warning: reduced.is_some().then(|| {
-                format!(
-                    "this device cannot hold {} voxels, so they are reduced to {}",
-                    sizes(scan.volume.dims),
-                    sizes(dims)
-                )
-            }),
-            scan: scan.clone(),
+            by_hand: has_gaps || (format == Format::R32Float && !abilities.filters_f32),
+            field: Field { dims, units, range, has_gaps, blocks: Blocks::of(volume), source }.into(),
+            warning: reduction(scan.volume.dims, dims),
         })
     }
 
     pub fn is_packed(&self) -> bool {
         self.cells.size() != UVec2::ONE
     }
+}
+
+/// What to tell the user if a volume is of another size on the device.
+pub fn reduction(from: UVec3, to: UVec3) -> Option<String> {
+    let [own, reduced] = [from, to].map(|dims| format!("{} x {} x {}", dims.x, dims.y, dims.z));
+    (from != to).then(|| format!("this device cannot hold {own} voxels, so they are reduced to {reduced}"))
 }
 
 /// Each word holds two neighbours along x. The words go by y, and then by z.

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use egui::{Align2, Key, ScrollArea, TextEdit, Ui};
 
 use crate::text::printable;
+use crate::viewer::files::Wanted;
 
 pub struct Browser {
+    pub wanted: Wanted,
     folder: PathBuf,
     /// Whether each is a file, and its name: so folders sort first.
     entries: Vec<(bool, PathBuf)>,
@@ -14,23 +16,25 @@ pub struct Browser {
 }
 
 impl Browser {
-    pub fn new() -> Self {
-        Self::of(&std::env::current_dir().unwrap_or_default())
-    }
-
-    fn of(folder: &Path) -> Self {
+    pub fn new(wanted: Wanted, folder: &Path) -> Self {
         let listed = std::fs::read_dir(folder).into_iter().flatten().flatten();
         let shown = listed.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
         let mut entries: Vec<_> =
             shown.map(|entry| (!entry.path().is_dir(), PathBuf::from(entry.file_name()))).collect();
         entries.sort();
-        Self { folder: folder.to_owned(), entries, typed: String::new() }
+        Self { wanted, folder: folder.to_owned(), entries, typed: String::new() }
     }
 
     /// `Some` once it closes: with what to open, unless it was cancelled.
     pub fn show(&mut self, ui: &Ui) -> Option<Option<PathBuf>> {
         let (mut choice, mut entered) = (ui.input(|input| input.key_pressed(Key::Escape)).then_some(None), None);
-        egui::Window::new("Open")
+        let title = match self.wanted {
+            Wanted::Scene => "Open",
+            Wanted::Labels => "Add labels",
+            Wanted::LabelTable => "Open a table of labels",
+            Wanted::Overlay => "Add an overlay",
+        };
+        egui::Window::new(title)
             .collapsible(false)
             .fixed_size([460.0, 340.0])
             .anchor(Align2::CENTER_CENTER, [0.0; 2])
@@ -65,7 +69,7 @@ impl Browser {
                     },
                 );
                 ui.horizontal(|ui| {
-                    if ui.button("Open this folder as a volume").clicked() {
+                    if self.wanted != Wanted::LabelTable && ui.button("Open this folder as a volume").clicked() {
                         choice = Some(Some(self.folder.clone()));
                     }
                     if ui.button("Cancel").clicked() {
@@ -74,7 +78,7 @@ impl Browser {
                 });
             });
         if let Some(folder) = entered {
-            *self = Self::of(&folder);
+            *self = Self::new(self.wanted, &folder);
         }
         choice
     }

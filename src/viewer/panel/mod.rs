@@ -2,11 +2,13 @@
 
 mod browser;
 mod fractal;
+mod layers;
+mod readout;
 mod transfer;
 mod volume;
 mod widgets;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use egui::{Align, Align2, Color32, Frame, Layout, Margin, Panel, RichText, ScrollArea, Ui};
@@ -14,10 +16,10 @@ use egui::{Align, Align2, Color32, Frame, Layout, Margin, Panel, RichText, Scrol
 use self::browser::Browser;
 use self::widgets::{grid, palette_picker, row};
 use super::controls::{Action, CONTROLS};
-use super::files::Loading;
+use super::files::{Loading, Wanted};
 use super::session::Session;
 use super::stage::{INSET_MARGIN, Stage};
-use crate::scene::{Mode, PRESETS, Subject};
+use crate::scene::{PRESETS, Subject};
 use crate::text::{printable, say};
 
 const BACKDROP: Color32 = Color32::from_rgb(22, 23, 27);
@@ -27,7 +29,7 @@ const MESSAGE_TIME: Duration = Duration::from_secs(4);
 /// What the panel cannot do by editing the scene.
 pub enum Request {
     Act(Action),
-    Open(PathBuf),
+    Open(Wanted, PathBuf),
 }
 
 #[derive(Default)]
@@ -39,7 +41,9 @@ pub struct Interface {
     /// They stay until they are dismissed.
     warnings: Vec<String>,
     /// What the panel and the status line leave of the window.
-    free_area: Option<egui::Rect>,
+    pub free_area: Option<egui::Rect>,
+    /// Whether the pointer is in the window.
+    pub has_pointer: bool,
 }
 
 impl Interface {
@@ -57,8 +61,16 @@ impl Interface {
         self.warnings.clear();
     }
 
-    pub fn browse(&mut self) {
-        self.browser = Some(Browser::new());
+    /// From the folder of the file `beside`, or else from the current one.
+    pub fn browse(&mut self, wanted: Wanted, beside: Option<&Path>) {
+        let current = std::env::current_dir().unwrap_or_default();
+        self.browser = Some(Browser::new(wanted, beside.and_then(Path::parent).unwrap_or(&current)));
+    }
+
+    /// In the scene's pixels, while it is on the picture.
+    fn pointer(&self, ui: &Ui, session: &Session) -> Option<glam::DVec2> {
+        let is_on_picture = ui.pointer_latest_pos().is_some_and(|point| !self.covers(ui, point));
+        session.pointer.filter(|_| self.has_pointer && is_on_picture)
     }
 
     /// Unlike egui's own answer, this is right for a pointer that has moved since the last frame.
@@ -93,6 +105,13 @@ impl Interface {
                 egui::Rect::from_min_size(corner, inset.size.as_vec2().to_array().into()) / ui.pixels_per_point();
             ui.painter().rect_stroke(outline, 0, (1.5, Color32::WHITE), egui::StrokeKind::Outside);
         }
+        if let Subject::Volume(volume) = &session.scene.subject {
+            let pointer = self.pointer(ui, session).filter(|_| session.dragging.is_none());
+            pointer.into_iter().for_each(|pointer| readout::name_at_pointer(ui, volume, pointer, session.scene.size));
+        }
+        if session.player.is_waiting() {
+            ui.request_repaint_after(Duration::from_millis(5));
+        }
         self.notices(ui, stage);
         egui::Window::new("Controls")
             .open(&mut self.shows_help)
@@ -108,9 +127,11 @@ impl Interface {
                     }
                 })
             });
-        if let Some(choice) = self.browser.as_mut().and_then(|browser| browser.show(ui)) {
+        if let Some((choice, wanted)) =
+            self.browser.as_mut().and_then(|browser| Some((browser.show(ui)?, browser.wanted)))
+        {
             self.browser = None;
-            requests.extend(choice.map(Request::Open));
+            requests.extend(choice.map(|path| Request::Open(wanted, path)));
             ui.request_repaint();
         }
         requests
@@ -165,16 +186,7 @@ impl Interface {
                 parts.extend(fractal.iterations.or(session.automatic_limit).map(limit));
             }
             Some(Subject::Volume(volume)) => {
-                let is_slice = volume.mode == Mode::Slice;
-                let mode = if is_slice {
-                    format!("{:?} slice {} of {}", volume.axis, volume.slice, volume.slice_count())
-                } else {
-                    format!("{:?}", volume.mode)
-                };
-                parts.extend([mode.to_lowercase(), format!("zoom {:.2}", volume.camera.magnify)]);
-                parts.push(format!("window {:.1} to {:.1}", volume.window[0], volume.window[1]));
-                let voxel = session.pointer.and_then(|pointer| volume.voxel_at(pointer, session.scene.size));
-                parts.extend(voxel.map(|(voxel, value)| format!("voxel {voxel} = {value}")));
+                parts.extend(readout::status(volume, self.pointer(ui, session), session.scene.size))
             }
             None => {}
         }
@@ -199,7 +211,7 @@ impl Interface {
                     PRESETS
                         .iter()
                         .filter(|preset| ui.button(preset.name).clicked())
-                        .map(|preset| Request::Open(preset.name.into())),
+                        .map(|preset| Request::Open(Wanted::Scene, preset.name.into())),
                 );
             });
             let play = if session.playing { "Pause" } else { "Play" };
@@ -228,8 +240,10 @@ impl Interface {
         });
         let fault = match &mut scene.subject {
             Subject::Fractal(scene) => fractal::show(ui, scene, session, stage),
-            Subject::Volume(scene) => {
-                volume::show(ui, scene);
+            Subject::Volume(own) => {
+                if let Some(wanted) = volume::show(ui, own, &mut scene.samples, &mut session.player) {
+                    self.browse(wanted, own.scan.source.path());
+                }
                 None
             }
         };

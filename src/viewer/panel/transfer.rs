@@ -7,7 +7,10 @@ use crate::scene::VolumeScene;
 
 pub fn editor(ui: &mut Ui, scene: &mut VolumeScene) {
     let (area, background) = ui.allocate_exact_size(vec2(ui.available_width() - 8.0, 110.0), Sense::click());
-    let ([least, most], transfer) = (scene.scan.range.map(f64::from), &mut scene.transfer);
+    // Channels bring their own colours, and the strongest of them goes over the window.
+    let is_mixed = !scene.channels.is_empty();
+    let ([least, most], transfer) =
+        (if is_mixed { scene.window } else { scene.scan.range }.map(f64::from), &mut scene.transfer);
     let span = (most - least).max(1e-30);
     // By the square root, since the faint opacities are the ones that matter.
     let to_screen = |[value, opacity]: [f64; 2]| {
@@ -17,7 +20,7 @@ pub fn editor(ui: &mut Ui, scene: &mut VolumeScene) {
         let share = (area.clamp(place) - area.min) / area.size();
         [least + f64::from(share.x) * span, f64::from(1.0 - share.y).powi(2)]
     };
-    histogram(ui, area, &scene.scan.histogram);
+    histogram(ui, area, if is_mixed { &[] } else { &scene.scan.histogram });
 
     let (points, mut removed) = (&mut transfer.opacities, None);
     for index in 0..points.len() {
@@ -47,6 +50,9 @@ pub fn editor(ui: &mut Ui, scene: &mut VolumeScene) {
     ui.painter().add(Shape::line(curve.map(to_screen).collect(), (1.5, Color32::WHITE)));
     for point in points {
         ui.painter().circle(to_screen(*point), 4.0, Color32::from_rgb(90, 170, 255), (1.0, Color32::WHITE));
+    }
+    if is_mixed {
+        return;
     }
 
     let (strip, response) = ui.allocate_exact_size(vec2(area.width(), 14.0), Sense::click());

@@ -141,6 +141,7 @@ impl Image {
         match self.text(tags::MODALITY).as_str() {
             "CT" => Modality::Ct,
             "MR" => Modality::Mri,
+            "PT" | "NM" => Modality::Emission,
             _ => Modality::Unknown,
         }
     }

@@ -1,9 +1,10 @@
-//! DICOM: one file, or a folder of them. Only the elements that place and decode pixels are ever read into memory, so
-//! nothing that identifies a patient can reach the screen or a file.
+//! DICOM: one file, or a folder of them. Only the elements that place, decode and colour pixels are ever read into
+//! memory, so nothing that identifies a patient can reach the screen or a file.
 
 mod codecs;
 mod csa;
 mod data_set;
+mod display;
 mod elements;
 mod frames;
 mod geometry;
@@ -92,8 +93,8 @@ fn load(arrangement: &Arrangement, request: &Request) -> Outcome<(Volume, Info)>
     let dims = checked_dims([size.x.into(), size.y.into(), frames[0].len() as u64])?;
 
     // The tiles of a mosaic are decoded together.
-    let sheets: Vec<(u32, &[Slice])> = (0..)
-        .zip(frames)
+    let sheets: Vec<(u32, &[Slice])> = (request.frames_to_decode(frames.len() as u32))
+        .map(|frame| (frame, &frames[frame as usize]))
         .flat_map(|(frame, slices)| slices.chunk_by(Slice::shares_sheet_with).map(move |sheet| (frame, sheet)))
         .collect();
     let decode = |index: usize| {
@@ -120,6 +121,7 @@ fn load(arrangement: &Arrangement, request: &Request) -> Outcome<(Volume, Info)>
             (a.min(b), a.max(b))
         }),
         modality: first.modality(),
+        hints: display::hints(frames),
         ..Volume::new(dims, collector.finish()?)
     };
     let info = Info {

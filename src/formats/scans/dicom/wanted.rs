@@ -1,4 +1,4 @@
-//! The only elements that are read into memory: those that place, tell apart and decode pixels.
+//! The only elements that are read into memory: those that place, tell apart, decode and colour pixels.
 
 use dicom_core::{Tag, VR};
 use dicom_dictionary_std::tags;
@@ -91,6 +91,16 @@ const ENCODING: &[Tag] = &[
     tags::GREEN_PALETTE_COLOR_LOOKUP_TABLE_DESCRIPTOR,
     tags::BLUE_PALETTE_COLOR_LOOKUP_TABLE_DESCRIPTOR,
 ];
+/// How they are meant to be shown.
+const DISPLAY: &[Tag] = &[
+    tags::WINDOW_CENTER,
+    tags::WINDOW_WIDTH,
+    tags::SEGMENTATION_TYPE,
+    tags::MAXIMUM_FRACTIONAL_VALUE,
+    tags::SEGMENT_NUMBER,
+    tags::SEGMENT_LABEL,
+    tags::RECOMMENDED_DISPLAY_CIE_LAB_VALUE,
+];
 /// With a value for each frame, or for each entry of a table.
 const LISTS: &[Tag] = &[
     tags::GRID_FRAME_OFFSET_VECTOR,
@@ -120,6 +130,7 @@ const GROUPS: &[Tag] = &[
     tags::CARDIAC_SYNCHRONIZATION_SEQUENCE,
     tags::RESPIRATORY_SYNCHRONIZATION_SEQUENCE,
     tags::SEGMENT_IDENTIFICATION_SEQUENCE,
+    tags::FRAME_VOILUT_SEQUENCE,
 ];
 /// Nuclear medicine numbers its frames along these, the slowest first.
 pub const FRAME_VECTORS: [Tag; 8] = [
@@ -138,8 +149,11 @@ pub fn standard(tag: Tag) -> Option<Want> {
         tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE
         | tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE
         | tags::SEQUENCE_OF_ULTRASOUND_REGIONS
+        | tags::SEGMENT_SEQUENCE
         | tags::DETECTOR_INFORMATION_SEQUENCE => Want::Items,
-        _ if [IDENTITY, GEOMETRY, TRAITS, ENCODING].iter().any(|topic| topic.contains(&tag)) => Want::Value(VR::UN),
+        _ if [IDENTITY, GEOMETRY, TRAITS, ENCODING, DISPLAY].iter().any(|topic| topic.contains(&tag)) => {
+            Want::Value(VR::UN)
+        }
         _ if LISTS.contains(&tag) || FRAME_VECTORS.contains(&tag) => Want::List,
         _ if GROUPS.contains(&tag) => Want::Merged,
         _ => return None,

@@ -5,7 +5,10 @@ mod dicom;
 mod dicom_frames;
 mod dicom_values;
 mod dicom_writer;
+mod first_look;
 mod formats;
+mod hints;
+mod layers;
 mod maps;
 mod packed;
 mod tiff;
@@ -19,6 +22,8 @@ use std::path::PathBuf;
 use glam::{DAffine3, DVec3, UVec3, dvec3, uvec3};
 
 use super::*;
+use crate::formats::Settings;
+use crate::scene::{Mode, Subject, VolumeScene};
 use crate::volume::{RawLayout, SampleType};
 
 /// Linear, so that resampling keeps it; and different along every axis, so that a mirror or a swap shows.
@@ -79,12 +84,30 @@ impl Folder {
 }
 
 fn load_with(path: &Path, options: ReadOptions) -> Result<(Volume, Info)> {
-    read_volume(path, &options, &Progress::default())
+    read_volume(path, &Request { options: &options, progress: &Progress::default(), needs_statistics: true })
 }
 
 #[track_caller]
 fn load(path: &Path) -> (Volume, Info) {
     load_with(path, ReadOptions::default()).unwrap()
+}
+
+/// As the command line would, with these options.
+fn opened(path: &Path, options: &[&str]) -> Result<(VolumeScene, Vec<String>)> {
+    use clap::{Args, FromArgMatches};
+    let matches = Settings::augment_args(clap::Command::new("").no_binary_name(true)).get_matches_from(options);
+    let opened = crate::formats::open(path, &Settings::from_arg_matches(&matches).unwrap(), &Progress::default())?;
+    let Subject::Volume(volume) = opened.scene.subject else { panic!("not a volume") };
+    Ok((volume, opened.notes))
+}
+
+#[track_caller]
+fn scene_of(path: &Path, options: &[&str]) -> VolumeScene {
+    opened(path, options).unwrap().0
+}
+
+fn option(name: &str, path: &Path) -> String {
+    format!("--{name}={}", path.display())
 }
 
 fn values_of(volume: &Volume) -> Vec<f32> {

@@ -92,3 +92,21 @@ pub fn jpeg(colour: [u8; 3], has_marker: bool) -> Vec<u8> {
 /// A colour, and the same as luminance and chrominance by ITU-R BT.601.
 pub const ORANGE: [u8; 3] = [200, 100, 50];
 pub const ORANGE_AS_YCBCR: [u8; 3] = [124, 86, 182];
+
+/// Of floats. `fields` are those for sizes and places, each on a line.
+pub fn nrrd(fields: &str, values: impl IntoIterator<Item = f32>) -> Vec<u8> {
+    let header = format!("NRRD0004\ntype: float\nendian: little\nencoding: raw\n{fields}\n\n");
+    header.bytes().chain(values.into_iter().flat_map(f32::to_le_bytes)).collect()
+}
+
+/// Those fields for a grid, with perhaps another axis of this kind and size before it.
+pub fn nrrd_fields(grid: &Grid, inner: Option<(&str, u32)>) -> String {
+    let [x, y, z, origin] = grid.to_patient.to_cols_array_2d().map(|[l, p, s]| format!("({l},{p},{s})"));
+    let [kind, size, none] =
+        inner.map(|(kind, size)| [kind.into(), size.to_string(), "none".into()]).unwrap_or_default();
+    let UVec3 { x: width, y: height, z: depth } = grid.dims;
+    format!(
+        "sizes: {size} {width} {height} {depth}\nkinds: {kind} domain domain domain\nspace: LPS\n\
+         space directions: {none} {x} {y} {z}\nspace origin: {origin}"
+    )
+}

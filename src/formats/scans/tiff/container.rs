@@ -41,6 +41,8 @@ pub mod tag {
     pub const METAMORPH_PLANES: u16 = 33629;
     pub const FLUOVIEW_HEADER: u16 = 34361;
     pub const LSM_INFO: u16 = 34412;
+    pub const IMAGEJ_BYTE_COUNTS: u16 = 50838;
+    pub const IMAGEJ_METADATA: u16 = 50839;
 }
 
 const MAX_VALUE_BYTES: u64 = 256 << 20;

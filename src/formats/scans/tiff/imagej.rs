@@ -5,12 +5,13 @@ use std::str::FromStr;
 use glam::dvec3;
 
 use super::container::tag;
+use super::display;
 use super::page::Page;
 use super::stack::{Stack, axes_in_order, mend_unnamed_channels};
 use crate::formats::scans::header::{millimetres_in, unknown_unit};
 use crate::formats::scans::request::Outcome;
 use crate::formats::scans::stream::Description;
-use crate::volume::SampleType;
+use crate::volume::{SampleType, window_between};
 
 const STRAIGHT_LINE: u32 = 0;
 const NO_FUNCTION: u32 = 20;
@@ -70,7 +71,25 @@ impl<'a> ImageJ<'a> {
         };
         about.notes.extend(unknown_unit(&unit));
         self.calibrate(page, &mut about);
+        self.add_hints(page, &mut about);
         about
+    }
+
+    fn add_hints(&self, page: &Page, about: &mut Description) {
+        // Its windows are of the values as it holds them, before any calibration.
+        let shift = if page.shape.sample == SampleType::I16 { 32768.0 } else { 0.0 };
+        let calibrated = |window: [f32; 2]| {
+            let [low, high] = window.map(|end| about.slope * (f64::from(end) - shift) + about.intercept);
+            window_between(low, high)
+        };
+        let mut channels = display::of_imagej(&page.directory).unwrap_or_default();
+        let active = self.get::<String>("active").unwrap_or_default();
+        for (index, channel) in channels.iter_mut().enumerate() {
+            channel.window = channel.window.and_then(calibrated);
+            channel.is_hidden = active.as_bytes().get(index) == Some(&b'0');
+        }
+        let window = self.get("min").zip(self.get("max")).and_then(|(low, high)| calibrated([low, high]));
+        (about.hints.window, about.hints.channels) = (window, channels);
     }
 
     fn calibrate(&self, page: &Page, about: &mut Description) {

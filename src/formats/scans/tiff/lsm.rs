@@ -1,6 +1,7 @@
 //! Zeiss LSM: a page for each slice, with its channels as samples, and the sizes in a private tag.
 
 use super::container::tag;
+use super::display;
 use super::page::Page;
 use super::stack::Stack;
 use crate::formats::scans::request::Outcome;
@@ -23,6 +24,7 @@ pub fn stack(first: &Page) -> Outcome<Stack> {
     let count = |offset: usize| info.unsigned(offset, 4).max(1);
     let (slices, times, places) = (count(16), count(24), count(264).saturating_mul(count(268)));
     let mut about = Description::bare("TIFF");
+    about.hints.channels = display::of_zeiss(&first.directory, info.unsigned(108, 4)).unwrap_or_default();
     let mut spacing = info.vector(40, 8).abs() * 1e3;
     let slices = match info.unsigned(88, 2) {
         0 | 3 | 6 | 7 => slices,

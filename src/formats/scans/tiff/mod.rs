@@ -1,6 +1,7 @@
 //! TIFF stacks: plain, BigTIFF, and those of ImageJ, OME, tifffile and Zeiss.
 
 mod container;
+mod display;
 mod imagej;
 mod lsm;
 mod ome;
@@ -53,10 +54,8 @@ pub fn read_slice(path: &Path, request: &Request) -> Outcome<(Slice, Description
     };
     about.notes.extend(page.notes()?);
     let voxels = page.channels(request).pick(page.decode(page.is_zeiss())?);
-    Ok((
-        Slice { size: page.shape.size, sample: page.shape.sample, channels, voxels, inverted: page.is_inverted() },
-        about,
-    ))
+    let (is_colour, inverted) = (page.is_colour(), page.is_inverted());
+    Ok((Slice { size: page.shape.size, sample: page.shape.sample, channels, voxels, is_colour, inverted }, about))
 }
 
 fn without_ome(fault: Fault) -> Description {
@@ -146,7 +145,7 @@ fn join_planes(
     stack: &Stack,
     first: &Page,
     decode: impl Fn(u64) -> Outcome<Voxels> + Sync,
-    about: Description,
+    mut about: Description,
     request: &Request,
 ) -> Outcome<(Volume, Info)> {
     let [slices, planes_of_channels, frames] =
@@ -160,14 +159,18 @@ fn join_planes(
     let (mut picker, channel) = (first.channels(request), u64::from(request.options.channel.unwrap_or(0)));
     picker.wanted = picker.wanted.filter(|_| !is_brightness).map(|_| (channel % within_pixel) as usize);
 
+    about.hints.is_colour = first.is_colour() && !is_brightness;
+
+    let decoded = request.frames_to_decode(frames as u32);
+    let frame_of = |index: usize| u64::from(decoded.start) + index as u64 / slices;
     let decode = |index: usize| {
-        let (slice, frame) = (index as u64 % slices, index as u64 / slices);
+        let (slice, frame) = (index as u64 % slices, frame_of(index));
         Ok(picker.pick(decode(plane_index(&stack.axes, [slice, channel / within_pixel, frame]))?))
     };
     let (mut collector, mut tally) = (Collector::new(dims.as_usizevec3().element_product()), Tally::EMPTY);
-    decode_planes((slices * frames) as usize, first.shape.pixels(), request, decode, |index, plane| {
+    decode_planes(slices as usize * decoded.len(), first.shape.pixels(), request, decode, |index, plane| {
         tally = tally.and(Tally::of(&plane));
-        if index as u64 / slices == u64::from(request.options.frame) { collector.append(plane) } else { Ok(()) }
+        if frame_of(index) == u64::from(request.options.frame) { collector.append(plane) } else { Ok(()) }
     })?;
     Ok(about.complete(Volume::new(dims, collector.finish()?), tally, frames as u32, channels))
 }

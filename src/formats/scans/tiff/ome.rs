@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use glam::{UVec2, dvec3};
 
 use super::container::{Container, is_tiff};
+use super::display;
 use super::stack::{Planes, Stack, axes_in_order, mend_unnamed_channels, plane_count, plane_index};
 use crate::formats::scans::files::{first_bytes, in_part, name_of, require_inside, sibling};
 use crate::formats::scans::header::{millimetres_in, missing, unknown_unit};
@@ -242,6 +243,7 @@ fn member(path: &Path, uuid: &str, ome: &Ome) -> Outcome<Container> {
 
 fn description(pixels: &Element) -> Outcome<Description> {
     let mut about = Description::bare("TIFF");
+    about.hints.channels = display::of_ome(pixels);
     let (mut steps, mut are_lengths) = ([None; 3], true);
     for (step, axis) in steps.iter_mut().zip(["X", "Y", "Z"]) {
         let unit = pixels.get(&format!("PhysicalSize{axis}Unit")).unwrap_or("µm");

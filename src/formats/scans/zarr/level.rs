@@ -54,6 +54,11 @@ impl Level {
         self.along(&self.array.shape)[FRAMES]
     }
 
+    /// The index along time of the chunks that hold a frame.
+    pub fn layer_of(&self, frame: u64) -> u64 {
+        frame / self.along(&self.array.chunk_shape)[FRAMES]
+    }
+
     pub fn channels(&self) -> u64 {
         self.along(&self.array.shape)[CHANNELS]
     }

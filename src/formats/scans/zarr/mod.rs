@@ -1,6 +1,7 @@
 //! OME-Zarr 0.4 and 0.5, and plain Zarr arrays. A [`Level`] gives any chunk on its own; this joins those of one level.
 
 mod array;
+mod display;
 mod level;
 mod multiscale;
 mod pipeline;
@@ -82,26 +83,36 @@ fn load(level: &Level, request: &Request) -> Outcome<(Volume, Info)> {
     }
     let (frames, channels) = (level.frames() as u32, level.channels() as u32);
     request.check_choice(frames, channels)?;
+    // Time is the slowest axis, so the chunks of some frames follow each other.
+    let (decoded, per_layer) = (request.frames_to_decode(frames), counts[..3].iter().product::<u64>());
+    let [first, last] = [decoded.start, decoded.end - 1].map(|frame| level.layer_of(frame.into()));
     let read_chunk = |index: usize| {
-        let place = std::array::from_fn(|axis| index as u64 / counts[..axis].iter().product::<u64>() % counts[axis]);
+        let index = first * per_layer + index as u64;
+        let place = std::array::from_fn(|axis| index / counts[..axis].iter().product::<u64>() % counts[axis]);
         level.read_chunk(place, request.options.channel.unwrap_or(0).into())
     };
     let fill_tally = Tally::of(&filled(level, 1)?);
     let (mut voxels, mut tally) = (filled(level, dims.as_usizevec3().element_product())?, Tally::EMPTY);
-    decode_planes(total as usize, level.array.chunk_values(), request, read_chunk, |_, chunk: Chunk| {
-        let Some(bricks) = &chunk.bricks else {
-            let count = chunk.size.element_product() as u64 * (chunk.frames.end - chunk.frames.start);
-            tally = tally.and(fill_tally.repeated(count));
-            return Ok(());
-        };
-        for (frame, brick) in chunk.frames.clone().zip(bricks) {
-            tally = tally.and(Tally::of(brick));
-            if frame == u64::from(request.options.frame) {
-                paste(brick, &chunk, &mut voxels, dims);
+    decode_planes(
+        ((last + 1 - first) * per_layer) as usize,
+        level.array.chunk_values(),
+        request,
+        read_chunk,
+        |_, chunk: Chunk| {
+            let Some(bricks) = &chunk.bricks else {
+                let count = chunk.size.element_product() as u64 * (chunk.frames.end - chunk.frames.start);
+                tally = tally.and(fill_tally.repeated(count));
+                return Ok(());
+            };
+            for (frame, brick) in chunk.frames.clone().zip(bricks) {
+                tally = tally.and(Tally::of(brick));
+                if frame == u64::from(request.options.frame) {
+                    paste(brick, &chunk, &mut voxels, dims);
+                }
             }
-        }
-        Ok(())
-    })?;
+            Ok(())
+        },
+    )?;
     Ok(level.about.clone().complete(Volume::new(dims, voxels), tally, frames, channels))
 }
 

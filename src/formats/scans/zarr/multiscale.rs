@@ -4,6 +4,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use serde_json::Value;
 
 use super::array::Array;
+use super::display;
 use super::level::Level;
 use super::store::{Store, joined};
 use crate::formats::scans::header::{millimetres_in, unknown_unit};
@@ -68,8 +69,10 @@ pub fn levels(store: &Store, key: &str) -> Outcome<Vec<Level>> {
         let path = joined(key, dataset["path"].as_str().ok_or("one of its datasets has no path")?);
         let array = Array::open(store, &path)?.ok_or_else(|| format!("its array {} is missing", excerpt(&path)))?;
         let transforms = [dataset, multiscale].map(|owner| items(&owner["coordinateTransformations"]));
-        Axes::of(&multiscale["axes"], array.shape.len())
-            .level(array, &transforms.into_iter().flatten().collect::<Vec<_>>())
+        let axes = Axes::of(&multiscale["axes"], array.shape.len());
+        let mut level = axes.level(array, &transforms.into_iter().flatten().collect::<Vec<_>>())?;
+        level.about.hints = display::hints(&attributes);
+        Outcome::Ok(level)
     };
     let mut datasets = items(&multiscale["datasets"]).take(MAX_LEVELS);
     let finest = level(datasets.next().ok_or("it lists no datasets")?)?;

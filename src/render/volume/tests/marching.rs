@@ -1,57 +1,6 @@
-//! The volume pipeline on a validated device, against closed forms.
+//! One scan, in the modes that march.
 
-use glam::{DVec3, UVec2, UVec3, Vec3, Vec4, uvec2, uvec3};
-
-use crate::gpu::Gpu;
-use crate::render::{Frame, Numbers, Purpose, Region, Renderer, Status};
-use crate::scene::{Axis, Mode, Scene, VolumeScene};
-use crate::srgb;
-use crate::volume::{Generated, Scan, Side, Source, Volume};
-
-const SIZE: UVec2 = uvec2(64, 64);
-
-fn scene_of<T>(dims: UVec3, value: impl Fn(UVec3) -> T) -> VolumeScene
-where
-    crate::volume::Voxels: From<Vec<T>>,
-{
-    let voxel = |index: u32| uvec3(index % dims.x, index / dims.x % dims.y, index / dims.x / dims.y);
-    let values: Vec<T> = (0..dims.element_product()).map(|index| value(voxel(index))).collect();
-    let mut scene =
-        VolumeScene::new(Scan::new(Source::Generated(Generated::Phantom), Volume::new(dims, values.into())).into());
-    scene.camera = crate::volume::Camera { ortho: true, ..Default::default() };
-    scene
-}
-
-fn draw(renderer: &mut Renderer, volume: &VolumeScene, purpose: Purpose) -> Status {
-    let scene = Scene { size: SIZE, samples: 1, ..volume.clone().into() };
-    renderer.draw(Frame { scene: &scene, region: Region::whole(&scene), purpose }, |_| Ok(())).unwrap()
-}
-
-/// As displayed, with the opacity in w.
-fn colours(renderer: &mut Renderer, volume: &VolumeScene) -> Vec<Vec4> {
-    draw(renderer, volume, Purpose::Picture);
-    renderer
-        .fetch()
-        .unwrap()
-        .colours()
-        .unwrap()
-        .to_vec()
-        .iter()
-        .map(|colour| colour.truncate().map(srgb::from_linear).extend(colour.w))
-        .collect()
-}
-
-fn values(renderer: &mut Renderer, volume: &VolumeScene) -> Vec<f32> {
-    draw(renderer, volume, Purpose::Numbers);
-    let Numbers::Values(values) = renderer.fetch().unwrap().numbers().unwrap() else { panic!("a volume has values") };
-    values
-}
-
-fn centres() -> impl Iterator<Item = glam::DVec2> {
-    (0..SIZE.element_product()).map(|index| uvec2(index % SIZE.x, index / SIZE.x).as_dvec2() + 0.5)
-}
-
-const MIDDLE: usize = 32 * 64 + 32;
+use super::*;
 
 #[test]
 fn a_slab_passes_the_same_light_at_any_step() {
