@@ -10,13 +10,13 @@ use crate::text::excerpt;
 pub const VERSION: u32 = 2;
 
 impl Scene {
-    /// The text for a file at `destination`, from whose folder a volume's path is then given.
+    /// The text for a file at `destination`, from whose folder the paths of a volume and its layers are then given.
     pub fn to_toml(&self, destination: &Path) -> Result<String> {
         let mut settings = Settings::of(self);
         // So that older releases open all that they can draw.
         let is_old = settings.fractal.suits_version_1() && self.palette.blend() == Blend::Even;
         settings.version = Some(if is_old { 1 } else { VERSION });
-        if let Some(file) = &mut settings.volume.file {
+        for file in settings.volume.files_mut() {
             *file = relative(&resolved(file), &resolved(destination).with_file_name(""));
         }
         let text = toml::to_string(&settings).map_err(|error| Error::file(destination, error))?;

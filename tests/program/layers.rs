@@ -16,8 +16,6 @@ fn version_2_volumes_open_whole() {
     assert!(mean_difference(&desk.picture("volume-layers.png"), &desk.picture("new.png")) < 2.0);
     for input in ["volume-layers.toml", "volume-layers.png"] {
         let again = desk.run(&format!("deepglass render {input} -o again.toml && cat again.toml"));
-        // A layer's path may be written in full.
-        let again = again.replace(&format!("{}/", desk.0.path().canonicalize().unwrap().display()), "");
         let saved = desk.run("cat volume-layers.toml");
         assert!(saved.lines().filter(|line| !line.starts_with("version")).all(|line| again.contains(line)), "{input}");
     }
