@@ -21,8 +21,8 @@ layout(binding = 7) uniform Ranks {
 layout(push_constant) uniform Paint {
     vec4 interior;
     vec2 slope_light;    // toward it, times the steepness
-    uint whole_shift;    // a count loses this before it becomes a float, and then the rest of the shift
-    float shift;
+    uint whole_baseline;    // a count loses this before it becomes a float, and then the rest of the baseline
+    float baseline;
     float gain;
     float density;
     uint density_turns;  // the fraction of gain * density, times 2^32
@@ -36,8 +36,8 @@ layout(push_constant) uniform Paint {
 // Read once, outside the loop over a pixel's samples.
 vec4 interior = paint.interior, rank_starts[4] = ranks.starts, rank_slopes[4] = ranks.slopes;
 vec2 slope_light = paint.slope_light;
-uint whole_shift = paint.whole_shift, density_turns = paint.density_turns;
-float shift = paint.shift, gain = paint.gain, density = paint.density, offset = paint.offset;
+uint whole_baseline = paint.whole_baseline, density_turns = paint.density_turns;
+float baseline = paint.baseline, gain = paint.gain, density = paint.density, offset = paint.offset;
 float relief = paint.relief, outline = paint.outline;
 float distance_scale = paint.distance_scale, closeness_scale = paint.closeness_scale;
 
@@ -60,15 +60,15 @@ float rank_of(float spread_value) {
 // `distance` is in pixels.
 float palette_position(uvec2 escape, float distance) {
     float below = METHOD == METHOD_COUNT ? 0.0 : uintBitsToFloat(escape.y);
-    if (METHOD == METHOD_DISTANCE) return density * spread(gain * (distance * distance_scale - shift));
+    if (METHOD == METHOD_DISTANCE) return density * spread(gain * (distance * distance_scale - baseline));
     if (METHOD == METHOD_CLOSENESS || METHOD == METHOD_CLOSENESS_THEN_SMOOTH) {
-        float position = density * min(spread(gain * (closeness_scale / max(distance, 1e-12) - shift)), 1024.0);
+        float position = density * min(spread(gain * (closeness_scale / max(distance, 1e-12) - baseline)), 1024.0);
         return METHOD == METHOD_CLOSENESS || position <= 1.0 / 1024.0 ? position : density * (float(escape.x) - below);
     }
     // A float cannot hold ten million and a fraction, so whole counts wrap round in integers.
-    uint whole = escape.x - whole_shift;
-    if (SPREAD == SPREAD_LINEAR) return float(whole * density_turns >> 8) * exp2(-24.0) - (below + shift) * (gain * density);
-    float value = spread(gain * (float(int(whole)) - (below + shift)));
+    uint whole = escape.x - whole_baseline;
+    if (SPREAD == SPREAD_LINEAR) return float(whole * density_turns >> 8) * exp2(-24.0) - (below + baseline) * (gain * density);
+    float value = spread(gain * (float(int(whole)) - (below + baseline)));
     return density * (METHOD == METHOD_HISTOGRAM ? rank_of(value) : value);
 }
 

@@ -105,13 +105,15 @@ Orbit operated(uint operation, Orbit from, Orbit stored) {
 // One step. `by_c` is the derivative of c, by columns.
 void advance(inout Orbit orbit, complex c, complex by_c[2]) {
     Orbit next = orbit, stored = orbit;
-    // The commonest formula is spared the loop, which takes a driver a while to unroll.
-    if (SLOTS == 1 && SLOT_0 == (1u << OPERATION_BITS | OPERATION_SQUARE)) next = squared(orbit);
-    else EACH_SLOT {
+#ifdef ONLY_QUADRATIC
+    next = squared(orbit);
+#else
+    EACH_SLOT {
         READ_SLOT(orbit.line);
         if (operation == OPERATION_STORE) stored = belongs ? next : stored;
         else next = belongs ? operated(operation, next, stored) : next;
     }
+#endif
     orbit.z = next.z + c;
     orbit.line = line_after(orbit.line);
     // A Julia set's constant does not depend on the pixel.

@@ -145,3 +145,18 @@ pub struct Info {
     #[command(flatten)]
     pub settings: Settings,
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn no_two_options_have_one_name() {
+        let mut command = super::Arguments::command();
+        for command in command.get_subcommands_mut() {
+            let mut names: Vec<&str> = command.get_arguments().filter_map(|argument| argument.get_long()).collect();
+            names.sort_unstable();
+            assert_eq!(names.windows(2).find(|pair| pair[0] == pair[1]), None);
+        }
+    }
+}

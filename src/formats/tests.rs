@@ -43,7 +43,7 @@ fn a_scene_is_of_version_2_only_if_it_needs_to_be() {
         "stretch = 2",
         "map = 'exponential'",
         "escape-norm = 'max'",
-        "shift = 1",
+        "baseline = 1",
         "spread = 'atan'",
     ] {
         let text = rewritten(&format!("version = 2\n[fractal]\ndensity = 0.2\n{key}\n"));

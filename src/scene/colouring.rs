@@ -14,16 +14,16 @@ const FITTED_CYCLES: (f64, f64) = (0.55, 1.1);
 /// Of the median's span. It keeps the spread's steep start out of the picture.
 const FITTED_MARGIN: f64 = 0.15;
 
-/// How a sample finds its place in the palette: `offset + density * spread(gain * (value - shift))`, in whole cycles.
+/// How a sample finds its place in the palette: `offset + density * spread(gain * (value - baseline))`, in whole cycles.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Colouring {
     pub method: ColouringMethod,
     pub spread: Spread,
-    /// `None` fits the density, the gain and the shift to the picture.
+    /// `None` fits the density, the gain and the baseline to the picture.
     pub density: Option<f64>,
     pub offset: f64,
     pub gain: f64,
-    pub shift: f64,
+    pub baseline: f64,
     /// What the picture's values are taken to be. `None` has them measured.
     pub fit: Option<Fit>,
     /// From 0 to 1: how strongly the exterior is lit as a surface. `None` follows the zoom.
@@ -78,7 +78,7 @@ pub enum Spread {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mapping {
     pub spread: Spread,
-    pub shift: f64,
+    pub baseline: f64,
     pub gain: f64,
     pub density: f64,
     pub offset: f64,
@@ -110,7 +110,7 @@ impl Spread {
 
 impl Mapping {
     fn spread_of(&self, value: f64) -> f64 {
-        self.spread.of(self.gain * (value - self.shift))
+        self.spread.of(self.gain * (value - self.baseline))
     }
 
     /// A value's place in the palette, as the device finds it.
@@ -129,7 +129,7 @@ impl Default for Colouring {
             density: None,
             offset: 0.0,
             gain: 1.0,
-            shift: 0.0,
+            baseline: 0.0,
             fit: None,
             relief: None,
             slopes: None,
@@ -142,8 +142,8 @@ impl Default for Colouring {
 impl Colouring {
     /// Switches method, along with what suits it.
     pub fn with_method(self, method: ColouringMethod) -> Self {
-        let (gain, shift) = if method == self.method { (self.gain, self.shift) } else { (1.0, 0.0) };
-        let switched = Self { method, gain, shift, fit: self.fit.filter(|_| method == self.method), ..self };
+        let (gain, baseline) = if method == self.method { (self.gain, self.baseline) } else { (1.0, 0.0) };
+        let switched = Self { method, gain, baseline, fit: self.fit.filter(|_| method == self.method), ..self };
         let is_ranked = |method| method == ColouringMethod::Histogram;
         match method {
             _ if method.is_of_distance() => Self { spread: Spread::Log, density: None, ..switched },
@@ -172,19 +172,19 @@ impl Colouring {
     }
 
     pub fn mapping(&self) -> Mapping {
-        let Self { spread, shift, gain, density, .. } = *self;
+        let Self { spread, baseline, gain, density, .. } = *self;
         let fit = self.fit.filter(|_| self.is_fitted()).unwrap_or_default();
         let ([least, .., greatest], (to_median, to_most)) = (fit.levels, fit.spans());
         let offset = self.offset + fit.turn;
-        let plain = Mapping { spread, shift, gain, density: density.unwrap_or(1.0), offset, ranks: None };
-        let from_least = Mapping { shift: least - FITTED_MARGIN * to_median, gain: to_median.recip(), ..plain };
+        let plain = Mapping { spread, baseline, gain, density: density.unwrap_or(1.0), offset, ranks: None };
+        let from_least = Mapping { baseline: least - FITTED_MARGIN * to_median, gain: to_median.recip(), ..plain };
         match (self.method, spread) {
             (ColouringMethod::Histogram, _) => {
                 // A share's values crowd toward its start, and less so by their logarithms.
                 let by_logarithm = Mapping { spread: Spread::Log, ..from_least };
                 Mapping { ranks: Some(fit.levels.map(|level| by_logarithm.spread_of(level))), ..by_logarithm }
             }
-            (_, Spread::Range) => Mapping { shift: least, gain: (greatest - least).max(to_most).recip(), ..plain },
+            (_, Spread::Range) => Mapping { baseline: least, gain: (greatest - least).max(to_most).recip(), ..plain },
             _ if density.is_some() => plain,
             // Distances mean the same at any depth, so only their density is fitted.
             (method, _) => {
@@ -201,10 +201,12 @@ impl Colouring {
 
     /// With a density of its own, and the same colours.
     pub fn frozen(&self) -> Self {
-        let Mapping { spread, shift, gain, density, offset, ranks } = self.mapping();
+        let Mapping { spread, baseline, gain, density, offset, ranks } = self.mapping();
         match ranks.is_some() || spread == Spread::Range {
             true => Self { density: Some(density), fit: None, ..*self },
-            false => Self { shift, gain, density: Some(density), offset: offset.rem_euclid(1.0), fit: None, ..*self },
+            false => {
+                Self { baseline, gain, density: Some(density), offset: offset.rem_euclid(1.0), fit: None, ..*self }
+            }
         }
     }
 
@@ -222,7 +224,7 @@ impl Colouring {
         require_within("the colour density", self.density.unwrap_or_default(), -1e6..=1e6)?;
         require_within("the colour offset", self.offset, -1e9..=1e9)?;
         require_within("the colour gain", self.gain, 1e-9..=1e9)?;
-        require_within("the colour shift", self.shift, -1e9..=1e9)?;
+        require_within("the colour baseline", self.baseline, -1e9..=1e9)?;
         require(self.fit.is_none_or(|fit| fit.is_sound()), || "the fit's values must rise from first to last".into())?;
         require_within("the relief", self.relief.unwrap_or_default(), 0.0..=1.0)?;
         require_within("the steepness of the slopes", self.slopes.unwrap_or_default().x, 0.0..=1e9)?;

@@ -32,6 +32,7 @@ pub const PRESETS: &[Preset] = &[
     Preset { name: "deep-spiral", build: || place("mandelbrot", SPIRAL, "1e13").into() },
     Preset { name: "deep-jewel", build: || coloured(place("mandelbrot", SPIRAL, "2e25"), "dusk") },
     Preset { name: "deep-dendrite", build: deep_dendrite },
+    Preset { name: "deep-hybrid", build: deep_hybrid },
     Preset { name: "phantom", build: || VolumeScene::new(Arc::new(Generated::Phantom.scan())).into() },
     Preset { name: "mandelbulb", build: mandelbulb },
 ];
@@ -89,6 +90,12 @@ fn seahorse() -> Scene {
         Colouring { spread: Spread::Linear, density: Some(0.15 / std::f64::consts::TAU), ..Colouring::default() };
     let start = place("mandelbrot", "-0.745,0.186", "2");
     coloured(FractalScene { iterations: Some(512), motion: Some(Motion::Seahorse), colouring, ..start }, "cosine")
+}
+
+fn deep_hybrid() -> Scene {
+    let centre = "-1.3097585937884701131427888049504354322805416108829835711586467468243030304377660205,\
+                  0.0703411755421407789574250400331067219654763875799561598920929096685753628597367294";
+    place("sqr add; sqr absx add", centre, "1.7e62").into()
 }
 
 fn deep_dendrite() -> Scene {

@@ -25,6 +25,9 @@ fn version_2_fractals_open_whole() {
     let desk = Desk::new();
     desk.run("cp \"$ROOT\"/tests/fixtures/v2/fractal.* . && deepglass render fractal.png -o new.png");
     assert!(mean_difference(&desk.picture("fractal.png"), &desk.picture("new.png")) < 2.0);
+    // This one has no fit of its own, so the way of fitting is part of its picture.
+    desk.run("cp \"$ROOT/tests/fixtures/v2/fractal-fitted.png\" old.png && deepglass render old.png -o new.png");
+    assert!(mean_difference(&desk.picture("old.png"), &desk.picture("new.png")) < 2.0);
     for input in ["fractal.toml", "fractal.png"] {
         let again = desk.run(&format!("deepglass render {input} -o again.toml && cat again.toml"));
         assert!(

@@ -81,7 +81,7 @@ pub struct FractalSettings {
     pub density: Option<OrAuto<f64>>,
     /// Is taken from the value before it is spread
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
-    pub shift: Option<f64>,
+    pub baseline: Option<f64>,
     /// Multiplies what is left
     #[arg(long, value_name = "FACTOR")]
     pub gain: Option<f64>,
@@ -156,7 +156,7 @@ impl FractalSettings {
             colouring: Some(colouring.method),
             spread: Some(colouring.spread),
             density: Some(OrAuto::of(colouring.density)),
-            shift: unless(0.0, colouring.shift),
+            baseline: unless(0.0, colouring.baseline),
             gain: unless(1.0, colouring.gain),
             fit: fit.map(|fit| Numbers(fit.levels)),
             offset: Some(colouring.offset + fit.map_or(0.0, |fit| fit.turn)),
@@ -173,7 +173,7 @@ impl FractalSettings {
         use ColouringMethod::{Count, Distance, Smooth};
         const FORMULAS: [&str; 5] = ["mandelbrot", "burning-ship", "tricorn", "sierpinski", "koch"];
         (self.stretch, self.map, self.escape_norm, self.escape_weights, self.smoothing) == Default::default()
-            && (self.shift, self.gain, self.fit, self.slopes) == Default::default()
+            && (self.baseline, self.gain, self.fit, self.slopes) == Default::default()
             && self.formula.as_ref().and_then(|formula| formula.0.name()).is_some_and(|name| FORMULAS.contains(&name))
             && (self.power <= Some(8) && self.escape_radius >= Some(2.0))
             && matches!(self.density, Some(OrAuto::Given(_)))
@@ -221,7 +221,7 @@ impl FractalSettings {
         *colouring = self.colouring.map_or(*colouring, |method| colouring.with_method(method));
         set(&mut colouring.spread, self.spread);
         set(&mut colouring.density, self.density.map(OrAuto::given));
-        set(&mut colouring.shift, self.shift);
+        set(&mut colouring.baseline, self.baseline);
         set(&mut colouring.gain, self.gain);
         set(&mut colouring.fit, self.fit.map(|levels| Some(Fit { levels: levels.0, turn: 0.0 })));
         set(&mut colouring.offset, self.offset);

@@ -13,9 +13,17 @@ use crate::output::rows::Rows;
 use crate::scene::Scene;
 use crate::trace;
 
-/// The last few, by how many doublings they are wider than the final view.
+/// The last few.
 #[derive(Default)]
-pub struct Keyframes(Vec<(u32, Vec<Vec4>)>);
+pub struct Keyframes(Vec<(Key, Vec<Vec4>)>);
+
+/// Which keyframe, by how many doublings are left to the final view.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    doublings: u32,
+    /// Those of the view that its palette is fitted to.
+    fitted_at: u32,
+}
 
 /// Along one axis, the keyframe's pixels that one pixel of a frame covers.
 struct Footprint {
@@ -59,34 +67,50 @@ fn blend(frame: &mut [Vec4], size: UVec2, keyframe: &[Vec4], scale: f64, weight:
 }
 
 /// The keyframes that a frame is made of, each with its weight.
-fn layers(animation: &Animation, frame: u32) -> impl Iterator<Item = (u32, f64)> {
+fn layers(animation: &Animation, frame: u32) -> impl Iterator<Item = (Key, f64)> {
     let left = animation.doublings_left(frame);
-    let outer = left.ceil() as u32;
-    [(outer, 1.0), (outer.wrapping_sub(1), f64::from(outer) - left)].into_iter().filter(|(_, weight)| *weight > 0.0)
+    let (outer, inner) = (left.ceil() as u32, (left.ceil() as u32).saturating_sub(1));
+    let fade = f64::from(outer) - left;
+    // Round the inner keyframe the outer one fades to the same colours, or the inner one's edge would show.
+    let layers =
+        [(outer, outer, 1.0), (outer, inner, if animation.refits() { fade } else { 0.0 }), (inner, inner, fade)];
+    layers
+        .into_iter()
+        .filter(|layer| layer.2 > 0.0)
+        .map(|(doublings, fitted_at, weight)| (Key { doublings, fitted_at }, weight))
 }
 
 /// The keyframes of these frames, in the order in which [`Keyframes::assemble`] takes them.
 pub fn scenes(animation: &Animation, frames: &[u32]) -> impl ExactSizeIterator<Item = Scene> {
-    let needed: BTreeSet<u32> =
+    let needed: BTreeSet<Key> =
         frames.iter().flat_map(|&frame| layers(animation, frame)).map(|layer| layer.0).collect();
-    needed.into_iter().rev().map(|doublings| {
-        let scene = animation.zoomed_out(doublings.into());
-        Scene { size: 2 * scene.size, samples: (scene.samples / 4).max(1), ..scene }
+    needed.into_iter().rev().map(|Key { doublings, fitted_at }| {
+        let scene = animation.zoomed_out_with_fit(doublings.into(), fitted_at.into());
+        let share = if doublings == fitted_at { 4 } else { 16 };
+        Scene { size: 2 * scene.size, samples: (scene.samples / share).max(1), ..scene }
     })
 }
 
 impl Keyframes {
     pub fn assemble(&mut self, animation: &Animation, frame: u32, tiles: &mut Tiles) -> Result<Vec<Vec4>> {
         let (size, left) = (animation.scene.size, animation.doublings_left(frame));
-        self.0.retain(|(doublings, _)| f64::from(*doublings) <= left.ceil());
-        let mut colours = vec![Vec4::ZERO; size.element_product() as usize];
-        for (doublings, weight) in layers(animation, frame) {
-            let index = self.0.iter().position(|(known, _)| *known == doublings).unwrap_or(self.0.len());
+        self.0.retain(|(key, _)| f64::from(key.doublings) <= left.ceil());
+        let (mut colours, mut fading) = (vec![Vec4::ZERO; size.element_product() as usize], None::<(Vec<Vec4>, f32)>);
+        for (key, weight) in layers(animation, frame) {
+            let index = self.0.iter().position(|(known, _)| *known == key).unwrap_or(self.0.len());
             if index == self.0.len() {
-                self.0.push((doublings, Rows::new(tiles, 2 * size, |drawn| Ok(drawn.colours()?.to_vec())).whole()?));
+                self.0.push((key, Rows::new(tiles, 2 * size, |drawn| Ok(drawn.colours()?.to_vec())).whole()?));
             }
             let _span = trace::span("assemble");
-            blend(&mut colours, size, &self.0[index].1, 2.0 * (left - f64::from(doublings)).exp2(), weight as f32);
+            if key.fitted_at != key.doublings {
+                fading = Some((colours.clone(), weight as f32));
+            }
+            // With a second fit, the whole frame is made in that, and only then faded in.
+            let weight = if fading.is_some() { 1.0 } else { weight as f32 };
+            blend(&mut colours, size, &self.0[index].1, 2.0 * (left - f64::from(key.doublings)).exp2(), weight);
+        }
+        if let Some((earlier, weight)) = fading {
+            colours.iter_mut().zip(earlier).for_each(|(colour, earlier)| *colour = earlier.lerp(*colour, weight));
         }
         tiles.report().map(|()| colours)
     }

@@ -126,13 +126,22 @@ impl Animation {
         self.doublings() * (1.0 - self.share(frame))
     }
 
-    pub fn zoomed_out(&self, doublings: f64) -> Scene {
+    /// Whether its frames' palettes are fitted each in its own way.
+    pub fn refits(&self) -> bool {
+        self.fits.at(0.0).is_some()
+    }
+
+    fn zoomed_out(&self, doublings: f64) -> Scene {
+        self.zoomed_out_with_fit(doublings, doublings)
+    }
+
+    pub fn zoomed_out_with_fit(&self, doublings: f64, fitted_at: f64) -> Scene {
         let mut scene = self.scene.clone();
         if let Subject::Fractal(fractal) = &mut scene.subject {
             if doublings != 0.0 {
                 fractal.view.zoom = Zoom::from_log10(fractal.view.zoom.log10() - doublings / LOG2_10);
             }
-            fractal.colouring.fit = self.fits.at(doublings).or(fractal.colouring.fit);
+            fractal.colouring.fit = self.fits.at(fitted_at).or(fractal.colouring.fit);
         }
         scene
     }

@@ -12,8 +12,8 @@ use super::table::{Parameters, ReferenceTable};
 use crate::error::Result;
 use crate::fractal::{Cell, Figure, Lattice, Real, pairs_per_point};
 use crate::gpu::shaders::{
-    self, Cells, Deep, Depth, Formula, FractalDirect, FractalHybrid, FractalLattice, FractalPerturb, FractalPlain,
-    Plane, Rules, State, Sweep,
+    self, Cells, Deep, Depth, Direct, Formula, FractalDirect, FractalHybrid, FractalLattice, FractalPerturb,
+    FractalPlain, FractalQuadratic, Plane, Rules, State, Sweep,
 };
 use crate::gpu::shared_constants::*;
 use crate::gpu::{Buffer, Gpu, Groups};
@@ -196,34 +196,33 @@ impl Kernel {
         match &self.kind {
             &Kind::Direct { ref plane, has_cardioid, block, first_steps } => {
                 let formula = Formula { plane, has_cardioid };
-                match block {
-                    Some(longest_block) => {
-                        let pass = FractalDirect {
-                            f64,
-                            state,
-                            samples,
-                            brief,
-                            sweep,
-                            ring,
-                            formula,
-                            program,
-                            test_each_step: !self.escapes_for_good,
-                            longest_block,
-                            first_steps,
-                            resuming: false,
-                        };
-                        if resumable {
-                            let groups = Groups::Indirect(state, State::RESUME_GROUPS_OFFSET);
-                            gpu.dispatch(label, &FractalDirect { resuming: true, ..pass }, groups)?;
-                        }
-                        gpu.dispatch(label, &pass, groups)
-                    }
-                    None => gpu.dispatch(
+                let Some(longest_block) = block else {
+                    return gpu.dispatch(
                         label,
                         &FractalPlain { f64, state, samples, brief, sweep, ring, formula, program },
                         groups,
-                    ),
+                    );
+                };
+                let run = |resuming: bool, groups: Groups| {
+                    let direct =
+                        Direct { ring, longest_block, first_steps, test_each_step: !self.escapes_for_good, resuming };
+                    match self.formula.program.is_quadratic() {
+                        true => gpu.dispatch(
+                            label,
+                            &FractalQuadratic { f64, state, samples, brief, sweep, formula, program, direct },
+                            groups,
+                        ),
+                        false => gpu.dispatch(
+                            label,
+                            &FractalDirect { f64, state, samples, brief, sweep, formula, program, direct },
+                            groups,
+                        ),
+                    }
+                };
+                if resumable {
+                    run(true, Groups::Indirect(state, State::RESUME_GROUPS_OFFSET))?;
                 }
+                run(false, groups)
             }
             Kind::Perturbed { depth, parameters, table } => {
                 let deep = Deep { depth, table: &table.image, table_width: table.image.size().x };

@@ -119,9 +119,9 @@ impl Painter {
     }
 }
 
-fn paint_of(job: &Job, &Mapping { shift, gain, density, offset, .. }: &Mapping) -> Paint {
+fn paint_of(job: &Job, &Mapping { baseline, gain, density, offset, .. }: &Mapping) -> Paint {
     let (colouring, (distance_scale, closeness_scale)) = (job.subject.colouring, distance_scales(job));
-    let whole_shift = if colouring.method.is_of_distance() { 0.0 } else { shift.floor().clamp(0.0, 1e9) };
+    let whole_baseline = if colouring.method.is_of_distance() { 0.0 } else { baseline.floor().clamp(0.0, 1e9) };
     // The smooth count's slope is one over the distance and the logarithm of the degree.
     let slope_light = colouring.slopes.map_or(DVec2::ZERO, |slopes| {
         DVec2::from_angle(slopes.y.to_radians()) * slopes.x / job.subject.formula.program().mean_log_degree()
@@ -129,8 +129,8 @@ fn paint_of(job: &Job, &Mapping { shift, gain, density, offset, .. }: &Mapping) 
     Paint {
         interior: Vec3::from(colouring.interior.map(|part| srgb::to_linear(f32::from(part) / 255.0))).extend(1.0),
         slope_light: slope_light.as_vec2() * closeness_scale,
-        whole_shift: whole_shift as u32,
-        shift: (shift - whole_shift) as f32,
+        whole_baseline: whole_baseline as u32,
+        baseline: (baseline - whole_baseline) as f32,
         gain: gain as f32,
         density: density as f32,
         density_turns: ((gain * density).rem_euclid(1.0) * 2_f64.powi(32)) as u32,

@@ -95,7 +95,7 @@ fn density(ui: &mut Ui, colouring: &mut Colouring, drawn: impl FnOnce() -> Subje
     if row(ui, "Density", |ui| ui.checkbox(&mut is_fitted, "Fit to the picture").changed()) {
         *colouring = match drawn() {
             Subject::Fractal(drawn) if !is_fitted => drawn.colouring.frozen(),
-            _ => Colouring { density: None, gain: 1.0, shift: 0.0, fit: None, ..*colouring },
+            _ => Colouring { density: None, gain: 1.0, baseline: 0.0, fit: None, ..*colouring },
         };
     }
     if let Some(density) = &mut colouring.density {

@@ -79,7 +79,7 @@ fn method(keys: &Keys, fractal: &FractalScene, notes: &mut Notes) -> Result<Colo
     let colouring = Colouring { method, spread, density, ..Colouring::default() };
     if !method.is_of_distance() {
         // Its bands count from 0, and its logarithm is of the value itself.
-        return Ok(Colouring { shift: f64::from(u8::from(is_flat) + u8::from(spread == Spread::Log)), ..colouring });
+        return Ok(Colouring { baseline: f64::from(u8::from(is_flat) + u8::from(spread == Spread::Log)), ..colouring });
     }
     let is_analytic = keys.parsed("Differences")? == Some(ANALYTIC_DIFFERENCES);
     notes.not_followed(
@@ -92,13 +92,13 @@ fn slope_gain(fractal: &FractalScene) -> f64 {
     SLOPE_FACTOR / fractal.formula.program().mean_log_degree()
 }
 
-/// It cannot shift values, so this is the method, density and offset that put a picture's levels most nearly in place.
+/// It has no baseline, so this is the method, density and offset that put a picture's levels most nearly in place.
 fn nearest_unshifted(mapping: &Mapping, fit: &Fit) -> (u32, f64, f64) {
     let levels = &fit.levels[1..fit.levels.len() - 1];
     let matched =
         METHODS[..CLOSENESS_METHODS].iter().filter(|known| known.1 != Spread::Range).map(|&(method, spread)| {
-            let shift = f64::from(u8::from(spread == Spread::Log));
-            let plain = Mapping { spread, shift, gain: 1.0, density: 1.0, offset: 0.0, ranks: None };
+            let baseline = f64::from(u8::from(spread == Spread::Log));
+            let plain = Mapping { spread, baseline, gain: 1.0, density: 1.0, offset: 0.0, ranks: None };
             let [low, high] = [levels[2], levels[levels.len() - 3]];
             let density = (mapping.position(high) - mapping.position(low))
                 / (plain.position(high) - plain.position(low)).max(1e-12);

@@ -39,7 +39,7 @@ fn each_spread_and_method_has_its_closed_form() {
         (Closeness, Spread::Linear, 0.5 * (1.0 / 640.0 / pixels - 2.5)),
     ] {
         let colouring = colouring(|own| {
-            *own = Colouring { method, spread, density: Some(0.2), gain: 0.5, shift: 2.5, offset: 0.1, ..*own }
+            *own = Colouring { method, spread, density: Some(0.2), gain: 0.5, baseline: 2.5, offset: 0.1, ..*own }
         });
         let fractal = FractalScene { colouring, ..julia("0,0", "1.01,0", "100", 99) };
         let level = levels(&mut renderer, &ramped(&fractal, UVec2::ONE))[0];
