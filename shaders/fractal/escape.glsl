@@ -6,11 +6,15 @@ float unusual_size(vec2 z) {
     return pow(dot(pow(max(abs(z), 1e-9), vec2(escape_norm)), escape_weights), 1.0 / escape_norm);
 }
 
+#ifdef ONLY_QUADRATIC
+#define is_bound(z) is_within(z, radius_squared)
+#else
 bool is_bound(complex z) {
     if (SHAPE == SHAPE_ROUND) return is_within(z, radius_squared);
     float scale = max(float(LARGER_PART(z)), 1e-9);
     return is_within(z, 1e30) && scale * unusual_size(vec2(z) / scale) <= escape_radius;
 }
+#endif
 
 // The last step of a sample that has escaped.
 struct Escape {
@@ -32,7 +36,9 @@ float log2_length(vec2 z, bool may_be_huge) {
 // How far the smooth count lies below the escape count. `log2_z` leaves out the exponent.
 float smoothing(Escape escape, float log2_z) {
     float log2_size = log2_z + float(escape.exponent), degree = max(escape.degree, 2.0);
+#ifndef ONLY_QUADRATIC
     if (SHAPE != SHAPE_ROUND) log2_size += log2(unusual_size(escape.z * exp2(-log2_z)));
+#endif
     if (!LINEAR_SMOOTHING) return log2(log2_size / log2(escape_radius)) * (1.0 / log2(degree));
     vec2 without_c = escape.z - escape.constant * exp2(-float(escape.exponent));
     float log2_before = (log2_length(without_c + 1e-20, true) + float(escape.exponent)) / degree;

@@ -5,6 +5,7 @@
 // As that difference grows, a sample goes through four kinds of step, each in a tight loop of its own: whole periods
 // near a minibrot, jumps, plain steps, and at last steps of z itself. docs/deep-zoom.md has the method.
 
+#define ONLY_QUADRATIC
 #include "sweep.glsl"
 #include "wide.glsl"
 #include "deep.glsl"

@@ -136,4 +136,8 @@ vec2 degree_and_gain(uint line, float norm) {
     return vec2(value.x, value.x * value.x * value.y);
 }
 
+#ifdef ONLY_QUADRATIC
+#define degree_of(line) 2.0
+#else
 float degree_of(uint line) { return LINES == 1 ? float(HIGHEST_DEGREE) : degree_and_gain(line, 1.0).x; }
+#endif

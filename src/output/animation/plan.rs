@@ -159,9 +159,10 @@ impl Animation {
             return Ok(settled);
         }
         let (length, stride) = match self.kind {
-            Kind::Zoom => {
-                (self.doublings(), (self.doublings() * f64::from(FRAMES_PER_FIT.1) / f64::from(self.frames)).ceil())
-            }
+            Kind::Zoom => (
+                self.doublings().ceil(),
+                (self.doublings() * f64::from(FRAMES_PER_FIT.1) / f64::from(self.frames)).ceil(),
+            ),
             _ => (f64::from(self.frames - 1), FRAMES_PER_FIT.0.into()),
         };
         let unfitted = |place: f64| {

@@ -206,7 +206,7 @@ impl Kernel {
                 let run = |resuming: bool, groups: Groups| {
                     let direct =
                         Direct { ring, longest_block, first_steps, test_each_step: !self.escapes_for_good, resuming };
-                    match self.formula.program.is_quadratic() {
+                    match self.formula.program.is_quadratic() && shape == SHAPE_ROUND {
                         true => gpu.dispatch(
                             label,
                             &FractalQuadratic { f64, state, samples, brief, sweep, formula, program, direct },
