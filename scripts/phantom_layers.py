@@ -3,7 +3,10 @@
 import array
 import math
 import sys
+from collections.abc import Callable
 from pathlib import Path
+
+Point = tuple[float, float, float]
 
 # Of the phantom, in the patient (LPS). Parts are given from there, in millimetres.
 CENTRE = (89.25, 107.25, 104.25)
@@ -16,20 +19,21 @@ SEGMENTS = [
 ]
 
 
-def reach(point, centre, radii):
+def reach(point: Point, centre: Point, radii: Point) -> float:
     return math.hypot(*((own - middle) / radius for own, middle, radius in zip(point, centre, radii)))
 
 
-def label(point):
+def label(point: Point) -> int:
     return next((index for index, (*_, centre, radii) in enumerate(SEGMENTS, 1) if reach(point, centre, radii) < 1), 0)
 
 
-def uptake(point):
+def uptake(point: Point) -> float:
     brain = 1.2 * math.exp(-reach(point, (0, 6, 26), (60, 78, 58)) ** 8)
     return brain + 9 * math.exp(-reach(point, LESION, (17, 17, 17)) ** 2)
 
 
-def write(path, sizes, spacing, first, value, keys=""):
+def write(path: Path, sizes: tuple[int, int, int], spacing: float, first: Point, value: Callable[[Point], float],
+          keys: str = "") -> None:
     """The grid runs toward the right, the front and the head, from the point `first`."""
     points = ((first[0] - x * spacing, first[1] - y * spacing, first[2] + z * spacing)
               for z in range(sizes[2]) for y in range(sizes[1]) for x in range(sizes[0]))
