@@ -40,7 +40,7 @@ impl Generator {
 
     pub fn finish(self) -> String {
         let items: Vec<String> = self.items.into_values().collect();
-        format!("{}\n#[cfg(test)] static ALL: &[&Shader] = &[&{}];\n", items.join("\n"), self.modules.join(", &"))
+        format!("{}\npub(super) static ALL: &[&Shader] = &[&{}];\n", items.join("\n"), self.modules.join(", &"))
     }
 
     fn define(&mut self, name: &str, source: String) -> Result<(), String> {

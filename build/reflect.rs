@@ -129,6 +129,8 @@ impl Interface {
 
     fn classify(&mut self, variable: &Variable) -> Result<Option<(String, Kind)>, String> {
         let kind = match variable {
+            // A group's size, which shares its id with a constant that has a name.
+            Variable::SpecConstant { name: None, .. } => return Ok(None),
             Variable::SpecConstant { spec_id, ty: Type::Scalar(scalar), .. } => {
                 Kind::Constant { id: *spec_id, rust_type: scalar_names(scalar)?.0 }
             }

@@ -7,6 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, InFile, Result};
+use crate::system::System;
 
 /// Room for the longest coordinates that we accept, in UTF-16.
 const MAX_FILE_BYTES: u64 = 16 << 20;
@@ -66,14 +67,9 @@ pub fn say(message: &str) {
     let _ = writeln!(std::io::stderr(), "{}", printable(message));
 }
 
-/// `word` as a POSIX shell reads it back.
+/// `word` as this system's shells read it back.
 pub fn shell_quoted(word: &str) -> String {
-    let is_plain = |character: char| character.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(character);
-    if !word.is_empty() && word.chars().all(is_plain) {
-        word.into()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
+    System::OURS.quoted(word)
 }
 
 /// The start of `text`, in quotes, for an error message.
@@ -102,11 +98,6 @@ mod tests {
         ] {
             assert_eq!(decode(&bytes), "Re: 1\n# café\n");
         }
-    }
-
-    #[test]
-    fn words_are_quoted_only_where_a_shell_needs_it() {
-        assert_eq!(["--zoom=1e5", "", "it's $HOME"].map(shell_quoted), ["--zoom=1e5", "''", r"'it'\''s $HOME'"]);
     }
 
     #[test]

@@ -142,7 +142,7 @@ void resume(uint lane, uint slot) {
 }
 
 void main() {
-    uint first = interleaved_invocation() * LANES, count = RESUMING ? state.resumed : state.fresh, last[LANES], counted[LANES];
+    uint first = interleaved_invocation(ITERATING_GROUP) * LANES, count = RESUMING ? state.resumed : state.fresh, last[LANES], counted[LANES];
     bool wanted[LANES];
     if (!RESUMING) find_four(min(first, count - LANES), origins, sites);
     EACH_LANE {

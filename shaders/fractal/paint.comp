@@ -22,7 +22,7 @@ uint tone_of(vec3 colour, uvec4 record) {
 }
 
 void main() {
-    uint pixel = state.first_painted + interleaved_invocation(), end = state.end_painted;
+    uint pixel = state.first_painted + interleaved_invocation(GROUP_SIZE), end = state.end_painted;
     ivec2 cell = ivec2(grid_cell(min(pixel, end - 1))), target = cell + grid.first_cell;
     uvec4 record = imageLoad(records, cell);
     vec3 colour = colour_of(record, true);

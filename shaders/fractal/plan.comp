@@ -14,6 +14,7 @@ layout(push_constant) uniform Plan {
     int list;             // which, or -1
     uint samples;         // in each pixel
     uint lanes;           // samples in each invocation
+    uint group_size;      // of the kernel
     uint resumes_apart;
     uint resumed_cost;    // of the allowance, for one sample; a fresh one takes 1
     uint most_samples;    // in one round
@@ -48,14 +49,14 @@ void issue() {
     state.issued += pixels;
     state.allowance -= resumed * plan.resumed_cost + fresh;
     state.spent += resumed * plan.resumed_cost + fresh;
-    state.iterate_groups = interleaved_groups((plan.resumes_apart != 0 ? fresh : resumed + fresh) / plan.lanes);
-    state.resume_groups = interleaved_groups((resumed + plan.lanes - 1) / plan.lanes);
+    state.iterate_groups = interleaved_groups((plan.resumes_apart != 0 ? fresh : resumed + fresh) / plan.lanes, plan.group_size);
+    state.resume_groups = interleaved_groups((resumed + plan.lanes - 1) / plan.lanes, plan.group_size);
 }
 
 void paint_up_to(uint end) {
     state.first_painted = state.painted;
     state.end_painted = end;
-    state.paint_groups = interleaved_groups(end - state.painted);
+    state.paint_groups = interleaved_groups(end - state.painted, GROUP_SIZE);
 }
 
 // With its first `settled` pixels known, and none painted.

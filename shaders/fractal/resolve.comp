@@ -23,7 +23,7 @@ const float MAX_BEND = 9.0 / 255.0;
 uvec4 read_record(ivec2 place) { return IS_BRIEF ? from_brief(imageLoad(brief_records, place).x) : imageLoad(records, place); }
 
 void main() {
-    uint pixel = state.first_painted + interleaved_invocation(), end = state.end_painted;
+    uint pixel = state.first_painted + interleaved_invocation(GROUP_SIZE), end = state.end_painted;
     bool wanted = pixel < end;
     pixel = min(pixel, end - 1);
     uint entry = list[pixel], samples = SIFT ? 4 : grid.samples;

@@ -37,11 +37,11 @@ layout(binding = 0) buffer State {
 } state;
 
 // Software drivers give each thread a run of groups, x first. Numbering them y first evens out their work.
-uvec3 interleaved_groups(uint invocations) {
-    uint groups = (invocations + GROUP_SIZE - 1) / GROUP_SIZE, rows = groups < 128 ? 2 : 32;
+uvec3 interleaved_groups(uint invocations, uint group_size) {
+    uint groups = (invocations + group_size - 1) / group_size, rows = groups < 128 ? 2 : 32;
     return uvec3((groups + rows - 1) / rows, rows, 1);
 }
 
-uint interleaved_invocation() {
-    return (gl_WorkGroupID.x * gl_NumWorkGroups.y + gl_WorkGroupID.y) * GROUP_SIZE + gl_LocalInvocationIndex;
+uint interleaved_invocation(uint group_size) {
+    return (gl_WorkGroupID.x * gl_NumWorkGroups.y + gl_WorkGroupID.y) * group_size + gl_LocalInvocationIndex;
 }

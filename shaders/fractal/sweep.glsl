@@ -7,7 +7,8 @@
 #include "grid.glsl"
 #include "brief.glsl"
 
-layout(local_size_x = GROUP_SIZE) in;
+layout(constant_id = 99) const uint ITERATING_GROUP = GROUP_SIZE;
+layout(local_size_x = GROUP_SIZE, local_size_x_id = 99) in;
 
 layout(constant_id = 0) const bool LISTED = false;
 // Whether samples carry a derivative, and so a distance estimate.
@@ -70,7 +71,7 @@ Origin fresh_origin(uint index) {
 
 // For kernels of one lane, which resume and start samples in one dispatch. Spare invocations pose as the last one, so
 // that a kernel may put off returning until it has read its uniforms.
-uint launched = interleaved_invocation(), resumed = state.resumed, last_index = resumed + state.fresh - 1;
+uint launched = interleaved_invocation(ITERATING_GROUP), resumed = state.resumed, last_index = resumed + state.fresh - 1;
 uint own_index = min(launched, last_index);
 bool has_work() { return launched <= last_index; }
 bool is_resumed() { return RESUMABLE && own_index < resumed; }

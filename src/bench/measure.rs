@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::report::{Case, FORMAT_VERSION, Latency, MultiplyAdds, Pass, Report, Shallow, Throughput};
 use super::statistics::{median, spread};
 use crate::error::Result;
-use crate::gpu::{Gpu, PassTime};
+use crate::gpu::{Gpu, Usage};
 use crate::render::{Frame, Purpose, Region, Renderer, Status, Work, multiply_add_rate};
 use crate::scene::{FractalScene, Scene, Subject};
 
@@ -23,6 +23,8 @@ pub struct Bench {
     multiply_adds: MultiplyAdds,
     /// For each fractal, roughly.
     patience: Duration,
+    /// Whether any time so far is the wall's.
+    is_rough: bool,
 }
 
 /// One way of drawing a case, and its times so far.
@@ -31,7 +33,7 @@ struct Variant {
     scenes: Vec<Scene>,
     plain: bool,
     wall_ms: Vec<f64>,
-    passes: Vec<Vec<PassTime>>,
+    usages: Vec<Usage>,
 }
 
 fn milliseconds(time: Duration) -> f64 {
@@ -40,25 +42,27 @@ fn milliseconds(time: Duration) -> f64 {
 
 impl Variant {
     fn new(scenes: Vec<Scene>, plain: bool) -> Self {
-        Self { scenes, plain, wall_ms: Vec::new(), passes: Vec::new() }
+        Self { scenes, plain, wall_ms: Vec::new(), usages: Vec::new() }
     }
 
     fn median_ms(&self) -> f64 {
         median(&self.wall_ms)
     }
 
-    /// Over the GPU time of the passes that iterate or march, which are the ones that do this work.
+    /// Over the GPU time of the passes that iterate or march, which are the ones that do this work. Where passes cannot
+    /// be told apart, it is over that of all, so that the rate is too low and never too high.
     fn per_second(&self, work: Work) -> f64 {
-        let is_kernel = |pass: &&PassTime| KERNEL_LABELS.contains(&pass.label);
-        let seconds =
-            |passes: &Vec<PassTime>| passes.iter().filter(is_kernel).map(|pass| pass.time.as_secs_f64()).sum();
-        work.executed as f64 / median(&self.passes.iter().map(seconds).collect::<Vec<f64>>()).max(1e-9)
+        let seconds = |usage: &Usage| {
+            let counted = usage.passes.iter().filter(|pass| usage.is_rough || KERNEL_LABELS.contains(&pass.label));
+            counted.map(|pass| pass.time.as_secs_f64()).sum()
+        };
+        work.executed as f64 / median(&self.usages.iter().map(seconds).collect::<Vec<f64>>()).max(1e-9)
     }
 
     fn mean_passes(&self) -> Vec<Pass> {
-        let frames = self.passes.len() as f64;
+        let frames = self.usages.len() as f64;
         let mut means: Vec<Pass> = Vec::new();
-        for pass in self.passes.iter().flatten() {
+        for pass in self.usages.iter().flat_map(|usage| &usage.passes) {
             let index = means.iter().position(|mean| mean.label == pass.label).unwrap_or_else(|| {
                 means.push(Pass { label: pass.label, dispatches: 0.0, gpu_ms: 0.0 });
                 means.len() - 1
@@ -77,21 +81,21 @@ impl Bench {
             renderer: Renderer::new(gpu)?,
             multiply_adds: MultiplyAdds { f32: multiply_add_rate(gpu, false)?, f64 },
             patience,
+            is_rough: false,
         })
     }
 
-    /// A report with no cases yet.
-    pub fn report(&self) -> Report {
+    pub fn report(&self, cases: Vec<Case>) -> Report {
         let gpu = self.renderer.gpu();
         Report {
             format_version: FORMAT_VERSION,
             device: gpu.identity().name.clone(),
             driver: gpu.identity().driver.clone(),
             device_kind: gpu.identity().kind,
-            gpu_timer: if gpu.abilities().timestamps { "timestamps" } else { "wall" },
+            gpu_timer: if self.is_rough { "wall" } else { "timestamps" },
             multiply_adds_per_s: self.multiply_adds,
             single: None,
-            cases: Vec::new(),
+            cases,
             changes: None,
         }
     }
@@ -104,8 +108,11 @@ impl Bench {
             Subject::Fractal(fractal) => self.measure_fractal(scene, fractal, &status)?,
             Subject::Volume(_) => self.measure_volume(scene)?,
         };
-        let gpu_ms: Vec<f64> =
-            variants[0].passes.iter().map(|passes| milliseconds(passes.iter().map(|pass| pass.time).sum())).collect();
+        let gpu_ms: Vec<f64> = variants[0]
+            .usages
+            .iter()
+            .map(|usage| milliseconds(usage.passes.iter().map(|pass| pass.time).sum()))
+            .collect();
         Ok(Case {
             name: name.into(),
             size: scene.size.into(),
@@ -202,7 +209,9 @@ impl Bench {
             let start = Instant::now();
             self.draw(&variant.scenes[variant.wall_ms.len() % variant.scenes.len()], variant.plain)?;
             variant.wall_ms.push(milliseconds(start.elapsed()));
-            variant.passes.push(self.renderer.gpu().take_usage().passes);
+            let usage = self.renderer.gpu().take_usage();
+            self.is_rough |= usage.is_rough;
+            variant.usages.push(usage);
         }
         Ok(())
     }

@@ -6,8 +6,10 @@ mod report;
 mod statistics;
 mod suite;
 mod table;
+mod tune;
 
 pub use compare::{compare, read_cases};
 pub use measure::Bench;
 pub use report::Latency;
 pub use suite::suite;
+pub use tune::tune;

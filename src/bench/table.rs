@@ -12,7 +12,7 @@ impl Display for Report {
             writeln!(out, "This is a software driver: these are not a GPU's figures.")?;
         }
         if self.gpu_timer != "timestamps" {
-            writeln!(out, "This device has no timestamps, so GPU time is the wall time of its submissions.")?;
+            writeln!(out, "This device does not time single passes, so GPU time is the wall time of its submissions.")?;
         }
         let f64 = self.multiply_adds_per_s.f64.map_or(String::new(), |rate| format!(", {} in f64", giga(rate)));
         writeln!(out, "Multiply-adds a second: {} in f32{f64}\n", giga(self.multiply_adds_per_s.f32))?;

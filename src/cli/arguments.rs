@@ -35,14 +35,13 @@ pub enum Command {
     Bench(Bench),
     /// Says what a file holds; needs no GPU
     Info(Info),
-    /// Lists the Vulkan devices
-    Devices {
-        /// Prints JSON
-        #[arg(long)]
-        json: bool,
-    },
+    /// Lists the Vulkan devices, or checks that one draws correctly
+    Devices(Devices),
     /// Prints a completion script for a shell
     Completions { shell: clap_complete::Shell },
+    /// Writes a manual page for each command into a folder
+    #[command(hide = true)]
+    Manual { folder: PathBuf },
 }
 
 #[derive(Args)]
@@ -131,6 +130,9 @@ pub struct Bench {
     /// Also opens the viewer, and times input to screen
     #[arg(long, requires = "input")]
     pub latency: bool,
+    /// Measures which kernel settings are fastest on this device, and keeps them for later runs
+    #[arg(long, conflicts_with_all = ["input", "compare", "show_cost", "capture"])]
+    pub tune: bool,
     #[command(flatten)]
     pub common: Common,
 }
@@ -144,6 +146,19 @@ pub struct Info {
     pub json: bool,
     #[command(flatten)]
     pub settings: Settings,
+}
+
+#[derive(Args)]
+pub struct Devices {
+    /// Prints JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Runs every kernel against answers that are known, and fails if one differs
+    #[arg(long)]
+    pub check: bool,
+    /// The one to check. Default: the one that the other commands take
+    #[arg(long, value_name = "N|NAME", requires = "check")]
+    pub device: Option<String>,
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! What `info`, `find` and `devices` print.
+//! What `info` and `find` print.
 
 use serde_json::{Value, json};
 
@@ -8,7 +8,6 @@ use super::terminal::{print, print_json};
 use crate::error::Result;
 use crate::formats::{Intent, Opened, Settings};
 use crate::fractal::{Nucleus, View};
-use crate::gpu::list_devices;
 use crate::scene::Subject;
 
 pub fn input(arguments: &Info) -> Result<()> {
@@ -62,24 +61,4 @@ fn plain(value: &Value) -> String {
         }
         other => other.to_string(),
     }
-}
-
-pub fn devices(as_json: bool) -> Result<()> {
-    let devices = list_devices()?;
-    if as_json {
-        let describe = |(identity, abilities): &(_, _)| {
-            let mut device = json!(identity);
-            device["abilities"] = json!(abilities);
-            device
-        };
-        return print_json(&devices.iter().map(describe).collect::<Vec<_>>());
-    }
-    devices.iter().try_for_each(|(device, abilities)| {
-        let doubles = if abilities.f64 { "with" } else { "without" };
-        let kind = plain(&json!(device.kind));
-        print(&format!(
-            "{}: {} ({kind}, {}, Vulkan {}, {doubles} f64)",
-            device.index, device.name, device.driver, device.vulkan
-        ))
-    })
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod describe;
+mod devices;
 mod load;
 mod terminal;
 
@@ -17,26 +18,29 @@ use self::load::{load, wait_for};
 use self::terminal::{Bar, print, print_json};
 use crate::error::{Error, InFile, Result};
 use crate::formats::{Intent, Settings};
-use crate::gpu::{Capture, Gpu, GpuRequest};
+use crate::gpu::{Capture, Gpu, GpuRequest, console};
 use crate::output::animation::{Animation, Destination, Kind};
 use crate::output::{self, Depth, Format, PendingFile};
 use crate::progress::Task;
 use crate::render::Renderer;
 use crate::scene::{Scene, Subject};
-use crate::text::say;
+use crate::text::{printable, say};
 use crate::{bench, trace, viewer};
 
 pub fn run() -> ExitCode {
     crate::formats::quieten_decoder_panics();
     let arguments = Arguments::parse();
-    let outcome = match arguments.command.unwrap_or(Command::View(arguments.view)) {
+    let command = arguments.command.unwrap_or(Command::View(arguments.view));
+    let has_no_console = matches!(command, Command::View(_)) && console::leave_own_console();
+    let outcome = match command {
         Command::View(common) => traced(&common, || view(&common)),
         Command::Render(arguments) => traced(&arguments.common, || render(&arguments)),
         Command::Animate(arguments) => traced(&arguments.common, || animate(&arguments)),
         Command::Find(arguments) => traced(&arguments.common, || find(&arguments)),
         Command::Bench(arguments) => traced(&arguments.common, || benchmark(&arguments)),
         Command::Info(arguments) => describe::input(&arguments),
-        Command::Devices { json } => describe::devices(json),
+        Command::Devices(arguments) => devices::run(&arguments),
+        Command::Manual { folder } => clap_mangen::generate_to(Arguments::command(), &folder).in_file(&folder),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "deepglass", &mut script);
@@ -45,6 +49,9 @@ pub fn run() -> ExitCode {
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     say(&format!("error: {error}"));
+    if has_no_console {
+        console::alert(&printable(&error.to_string()));
+    }
     ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
 }
 
@@ -98,12 +105,12 @@ impl Common {
     fn report_timings(&self, renderer: &Renderer) {
         let gpu = renderer.gpu();
         if self.timings {
-            say(if gpu.abilities().timestamps {
-                "GPU time by pass:"
-            } else {
-                "This device has no timestamps. Wall time by pass:"
-            });
             let usage = gpu.take_usage();
+            say(if usage.is_rough {
+                "This device does not time single passes. Wall time, shared among them:"
+            } else {
+                "GPU time by pass:"
+            });
             usage.passes.iter().for_each(|pass| say(&format!("  {pass}")));
             say(&format!("The queue was empty before {} of {} submissions", usage.stalls, usage.submissions));
         }
@@ -186,7 +193,10 @@ fn animate(arguments: &Animate) -> Result<()> {
 }
 
 fn benchmark(arguments: &Bench) -> Result<()> {
-    let Bench { json, compare, latency, common } = arguments;
+    let Bench { json, compare, latency, tune, common } = arguments;
+    if *tune && common.settings == Settings::default() {
+        return devices::tune(&common.request(), *json);
+    }
     if common.show_cost {
         return Err(Error::Usage("counting would slow what bench times. Use --show-cost with render or view".into()));
     }
@@ -201,12 +211,13 @@ fn benchmark(arguments: &Bench) -> Result<()> {
     };
     let renderer = common.renderer(&cases[0].1)?;
     let (mut timer, bar) = (bench::Bench::new(renderer.gpu(), Duration::from_secs(4))?, Bar::new());
-    let mut report = timer.report();
+    let mut measured = Vec::new();
     for (index, (name, scene)) in cases.iter().enumerate() {
         bar.show(name, index as f32 / cases.len() as f32)?;
-        report.cases.push(timer.measure(name, scene)?);
+        measured.push(timer.measure(name, scene)?);
     }
     drop(bar);
+    let mut report = timer.report(measured);
     report.single = report.cases.pop_if(|_| common.input.is_some());
     if let Some(case) = report.single.as_mut().filter(|_| *latency) {
         case.latency = bench::Latency::of(&viewer::time_input(cases[0].1.clone(), common.request())?);

@@ -1,8 +1,8 @@
 //! Results on standard output; messages and progress on standard error; and Ctrl+C.
 
 use std::io::Write;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Duration;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -11,8 +11,11 @@ use crate::render::Status;
 use crate::text::{printable, say};
 
 const BAR_STEPS: f32 = 10_000.0;
+/// Further interrupts within this time count as the first. `timeout` and shells send one twice.
+const TIME_TO_STOP: Duration = Duration::from_secs(2);
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// When that first happened.
+static INTERRUPTED: OnceLock<Instant> = OnceLock::new();
 
 /// A reader that has gone, as `head` does, is no failure.
 pub fn print(text: &str) -> Result<()> {
@@ -37,11 +40,12 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(&json.chars().map(escape).collect::<String>())
 }
 
-/// Lets the first Ctrl+C stop the work in good order, so that temporary files are removed.
+/// Lets the first Ctrl+C stop the work in good order, so that temporary files are removed. A later one ends it at once.
 pub fn catch_interrupts() {
     // Without a handler, Ctrl+C still harms no finished file.
     let _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Relaxed) {
+        if INTERRUPTED.get_or_init(Instant::now).elapsed() > TIME_TO_STOP {
+            say("error: cancelled before the work could be tidied up");
             std::process::exit(1);
         }
     });
@@ -68,7 +72,7 @@ impl Bar {
             self.bar.set_message(stage.to_owned());
             self.bar.set_position((share * BAR_STEPS) as u64);
         }
-        if INTERRUPTED.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if INTERRUPTED.get().is_some() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub fn watch(&mut self, status: &Status, share: f32) -> Result<()> {

@@ -24,7 +24,7 @@ pub fn find(wanted: &str, folder: &Path) -> Result<Palette> {
     }
     let (file, entry) = wanted.rsplit_once('#').filter(|_| !folder.join(wanted).exists()).unwrap_or((wanted, ""));
     let path = folder.join(file);
-    if !path.exists() && !file.contains(['.', '/']) {
+    if !path.exists() && !file.contains(['.', '/', '\\']) {
         let names: Vec<&str> = Palette::built_in().map(|(name, _)| name).collect();
         return Err(Error::Usage(format!(
             "there is no palette {}. Name a file, or one of {}",

@@ -9,11 +9,13 @@ use ash::{ext, khr, vk};
 use etcetera::BaseStrategy;
 use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
-use winit::raw_window_handle::RawDisplayHandle;
+use winit::window::Window;
 
-use super::abilities::{self, Adapter, DeviceKind, Identity};
+use super::abilities::{self, Abilities, Adapter, DeviceKind, Identity};
+use super::choices::{Choices, Logbook};
 use super::instance::{Instance, offers};
 use super::simulation::Simulation;
+use super::surface::{Surface, display_of};
 use crate::error::Result;
 use crate::lock::lock;
 
@@ -22,13 +24,13 @@ use crate::lock::lock;
 pub struct GpuRequest {
     /// A number or part of a name; `None` takes the best device.
     pub device: Option<String>,
-    /// Set if the device must present to windows on this display.
-    pub display: Option<RawDisplayHandle>,
+    /// One that the device must present to.
+    pub window: Option<Arc<Window>>,
     /// Runs the Khronos validation layer. Any message or leak then panics when the device is dropped.
     pub validate: bool,
     /// Weaknesses and faults to simulate, as in `DEEPGLASS_SIMULATE`.
     pub simulate: String,
-    /// Where to keep compiled pipelines between runs.
+    /// Where to keep compiled pipelines and measured choices between runs.
     pub cache_folder: Option<PathBuf>,
 }
 
@@ -37,11 +39,31 @@ impl GpuRequest {
     pub fn from_environment(device: Option<String>) -> Self {
         let variable = |name| std::env::var(name).unwrap_or_default();
         let validate = !matches!(variable("DEEPGLASS_VALIDATE").as_str(), "" | "0");
-        let usual_cache = || etcetera::choose_base_strategy().ok().map(|folders| folders.cache_dir().join("deepglass"));
+        let usual_cache = || {
+            etcetera::base_strategy::choose_native_strategy().ok().map(|folders| folders.cache_dir().join("deepglass"))
+        };
         let cache_folder = std::env::var_os("DEEPGLASS_CACHE").filter(|folder| !folder.is_empty());
         let cache_folder = cache_folder.map(PathBuf::from).or_else(usual_cache);
-        Self { device, display: None, validate, simulate: variable("DEEPGLASS_SIMULATE"), cache_folder }
+        Self { device, window: None, validate, simulate: variable("DEEPGLASS_SIMULATE"), cache_folder }
     }
+}
+
+/// A usable device.
+pub struct Listed {
+    pub identity: Identity,
+    pub abilities: Abilities,
+    /// What `bench --tune` has found for it.
+    pub tuned: Option<Choices>,
+}
+
+pub fn list_devices(request: &GpuRequest) -> Result<Vec<Listed>> {
+    let simulation: Simulation = request.simulate.parse()?;
+    let describe = |mut adapter: Adapter| {
+        simulation.restrict(&mut adapter);
+        let tuned = request.cache_folder.as_ref().and_then(|folder| Logbook::of(&adapter, folder).read());
+        Listed { identity: adapter.identity, abilities: adapter.abilities, tuned }
+    };
+    Ok(abilities::adapters(&Instance::new(None, false)?, None)?.into_iter().map(describe).collect())
 }
 
 pub(super) struct Device {
@@ -52,6 +74,8 @@ pub(super) struct Device {
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
     pub debug_utils: Option<ext::debug_utils::Device>,
     pub simulation: Simulation,
+    pub logbook: Option<Logbook>,
+    pub surface: Option<Surface>,
     /// Last, so that it is dropped last.
     pub instance: Instance,
 }
@@ -59,21 +83,21 @@ pub(super) struct Device {
 impl Device {
     pub fn open(request: &GpuRequest) -> Result<Self> {
         let simulation: Simulation = request.simulate.parse()?;
-        let instance = Instance::new(request.display, request.validate)?;
-        let mut adapters = abilities::adapters(&instance)?;
-        let identities: Vec<&Identity> = adapters.iter().map(|adapter| &adapter.identity).collect();
-        let mut adapter = adapters.swap_remove(abilities::choose(&identities, request.device.as_deref())?);
-        simulation.restrict(&mut adapter);
+        let instance = Instance::new(request.window.as_deref().map(display_of).transpose()?, request.validate)?;
+        let surface = request.window.clone().map(|window| Surface::new(&instance, window)).transpose()?;
+        let mut adapters = abilities::adapters(&instance, surface.as_ref())?;
+        adapters.iter_mut().for_each(|adapter| simulation.restrict(adapter));
+        let offers_window = |adapter: &Adapter| adapter.suits_window && !(simulation.no_window && surface.is_some());
+        let candidates: Vec<_> = adapters.iter().map(|adapter| (&adapter.identity, offers_window(adapter))).collect();
+        let mut adapter = adapters.swap_remove(abilities::choose(&candidates, request.device.as_deref())?);
         // Once lavapipe has drawn a triangle, it writes timestamps only at the end of a submission.
-        adapter.abilities.timestamps &= request.display.is_none() || adapter.identity.kind != DeviceKind::Software;
+        adapter.abilities.timestamps &= surface.is_none() || adapter.identity.kind != DeviceKind::Software;
 
-        // SAFETY: a query on a device that this instance listed.
-        let offered = unsafe { instance.raw.enumerate_device_extension_properties(adapter.raw) }?;
         let mut extensions = Vec::new();
-        if request.display.is_some() {
+        if surface.is_some() {
             extensions.push(khr::swapchain::NAME.as_ptr());
         }
-        if offers(&offered, khr::portability_subset::NAME) {
+        if offers(&adapter.extensions, khr::portability_subset::NAME) {
             extensions.push(khr::portability_subset::NAME.as_ptr());
         }
         let queues =
@@ -100,7 +124,8 @@ impl Device {
         .inspect_err(|_| unsafe { raw.destroy_device(None) })?;
         let debug_utils = instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw));
         let allocator = ManuallyDrop::new(Arc::new(Mutex::new(allocator)));
-        let device = Self { raw, queue, adapter, allocator, debug_utils, simulation, instance };
+        let logbook = request.cache_folder.as_ref().map(|folder| Logbook::of(&adapter, folder));
+        let device = Self { raw, queue, adapter, allocator, debug_utils, simulation, logbook, surface, instance };
         device.name(queue, "main queue");
         Ok(device)
     }

@@ -1,16 +1,19 @@
 //! The handle on an open device: making resources, submitting work, and waiting for it.
 
+use std::collections::BTreeSet;
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use super::abilities::{Abilities, Identity};
+use super::choices::Choices;
 use super::device::{Device, GpuRequest};
 use super::format::{Format, Shape};
 use super::in_flight::Submission;
 use super::queue::Queue;
 use super::resource::{Buffer, Image};
 use super::timing::Usage;
-use crate::error::{Error, Result};
+use crate::error::{Error, InFile, Result};
 use crate::lock::lock;
 use crate::trace;
 
@@ -19,13 +22,16 @@ use crate::trace;
 pub struct Gpu {
     queue: Arc<Mutex<Queue>>,
     device: Arc<Device>,
+    choices: Choices,
 }
 
 impl Gpu {
     pub fn open(request: &GpuRequest) -> Result<Self> {
         let _span = trace::span("open device");
         let device = Arc::new(Device::open(request)?);
-        Ok(Self { queue: Arc::new(Queue::new(&device, request.cache_folder.as_deref())?.into()), device })
+        let tuned = device.logbook.as_ref().and_then(|logbook| logbook.read());
+        let choices = tuned.unwrap_or(Choices::guessed(device.adapter.identity.kind, device.adapter.abilities.f64));
+        Ok(Self { queue: Arc::new(Queue::new(&device, request.cache_folder.as_deref())?.into()), device, choices })
     }
 
     /// A validated device, with the given simulation. A machine without one fails the test.
@@ -40,6 +46,33 @@ impl Gpu {
 
     pub fn abilities(&self) -> &Abilities {
         &self.device.adapter.abilities
+    }
+
+    /// The bytes of device memory that this process may use, at this moment.
+    pub fn memory_budget(&self) -> u64 {
+        self.device.adapter.memory_budget(&self.device.instance)
+    }
+
+    /// Those that have been measured for this device, or else a guess.
+    pub fn choices(&self) -> Choices {
+        self.choices
+    }
+
+    /// The same device, for whoever wants to try other choices.
+    pub fn choosing(&self, choices: Choices) -> Self {
+        Self { choices, ..self.clone() }
+    }
+
+    /// Keeps this handle's choices for later runs, and says where.
+    pub fn keep_choices(&self) -> Result<&Path> {
+        let no_folder = || Error::System("there is no cache folder. Name one in DEEPGLASS_CACHE".into());
+        let logbook = self.device.logbook.as_ref().ok_or_else(no_folder)?;
+        logbook.write(self.choices).in_file(&logbook.path).map(|()| logbook.path.as_path())
+    }
+
+    /// The names of the shaders that have been dispatched since this was last asked.
+    pub fn take_kernels_used(&self) -> BTreeSet<&'static str> {
+        std::mem::take(&mut self.queue().pipelines.used)
     }
 
     pub(super) fn device(&self) -> &Arc<Device> {

@@ -1,17 +1,34 @@
 //! The Vulkan loader and instance, and the validation layer's messages.
 
 use std::ffi::{CStr, c_void};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use ash::{ext, khr, vk};
 use winit::raw_window_handle::RawDisplayHandle;
 
 use crate::error::{Error, Result};
+use crate::system::{System, Tool};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
-pub(super) const INSTALL_A_DRIVER: &str = "Install your GPU's Vulkan driver, or a software one. On Debian and Ubuntu: \
-     sudo apt-get install libvulkan1 mesa-vulkan-drivers";
+/// The cause, and the cure on this system.
+pub(super) fn no_driver(cause: &str) -> Error {
+    Error::System(format!("{cause}. {}", System::OURS.how_to_install(Tool::Driver)))
+}
+
+/// By the loader's name, or else from where installers leave it.
+fn load_vulkan() -> Result<ash::Entry> {
+    let sdk = std::env::var_os("VULKAN_SDK").map(PathBuf::from).filter(|sdk| sdk.is_absolute());
+    // SAFETY: the system's Vulkan is trusted, and the entry keeps it loaded for as long as the instance.
+    unsafe {
+        ash::Entry::load().or_else(|error| {
+            let libraries = System::OURS.vulkan_libraries(sdk.as_deref(), std::env::home_dir().as_deref());
+            let found = libraries.iter().find_map(|library| ash::Entry::load_from(library).ok());
+            found.ok_or_else(|| no_driver(&format!("Vulkan is not installed ({error})")))
+        })
+    }
+}
 
 pub(super) struct Instance {
     pub entry: ash::Entry,
@@ -26,9 +43,7 @@ pub(super) struct Instance {
 
 impl Instance {
     pub fn new(display: Option<RawDisplayHandle>, validating: bool) -> Result<Self> {
-        // SAFETY: the system's Vulkan loader is trusted, and `entry` keeps it loaded for as long as the instance.
-        let entry = unsafe { ash::Entry::load() }
-            .map_err(|error| Error::System(format!("Vulkan is not installed ({error}). {INSTALL_A_DRIVER}")))?;
+        let entry = load_vulkan()?;
         // SAFETY: a query with no arguments.
         let offered = unsafe { entry.enumerate_instance_extension_properties(None) }?;
 
@@ -116,12 +131,13 @@ pub(super) fn offers(extensions: &[vk::ExtensionProperties], name: &CStr) -> boo
 }
 
 fn explain_failure(result: vk::Result) -> Error {
-    Error::System(match result {
-        vk::Result::ERROR_LAYER_NOT_PRESENT => {
-            "validation needs the Khronos layer. On Debian and Ubuntu, install vulkan-validationlayers".into()
-        }
-        _ => format!("no usable Vulkan driver was found ({result:?}). {INSTALL_A_DRIVER}"),
-    })
+    match result {
+        vk::Result::ERROR_LAYER_NOT_PRESENT => Error::System(format!(
+            "validation needs the Khronos layer. {}",
+            System::OURS.how_to_install(Tool::ValidationLayer)
+        )),
+        _ => no_driver(&format!("no usable Vulkan driver was found ({result:?})")),
+    }
 }
 
 unsafe extern "system" fn on_message(

@@ -1,6 +1,6 @@
 //! Compute pipelines, made on first use and kept, one for each shader and set of specialization constants.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
@@ -26,6 +26,7 @@ pub(super) struct Pipelines {
     device: Arc<Device>,
     cache: PipelineCache,
     made: HashMap<(&'static str, Vec<Constant>), Pipeline>,
+    pub used: BTreeSet<&'static str>,
     /// Indexed by [`Filter`].
     pub samplers: Vec<vk::Sampler>,
 }
@@ -33,7 +34,8 @@ pub(super) struct Pipelines {
 impl Pipelines {
     pub fn new(device: &Arc<Device>, cache_folder: Option<&Path>) -> Result<Self> {
         let cache = PipelineCache::open(device, cache_folder)?;
-        let mut pipelines = Self { device: device.clone(), cache, made: HashMap::new(), samplers: Vec::new() };
+        let mut pipelines =
+            Self { device: device.clone(), cache, made: HashMap::new(), used: BTreeSet::new(), samplers: Vec::new() };
         for filter in [Filter::Nearest, Filter::Linear] {
             // SAFETY: a plain creation call, which needs no feature.
             let sampler = unsafe { device.raw.create_sampler(&describe_sampler(filter), None) }?;
@@ -44,6 +46,7 @@ impl Pipelines {
 
     /// The pipeline, and whether it had to be made.
     pub fn get(&mut self, shader: &Shader, constants: Vec<Constant>) -> Result<(Pipeline, bool)> {
+        self.used.insert(shader.name);
         let key = (shader.name, constants);
         if let Some(&pipeline) = self.made.get(&key) {
             return Ok((pipeline, false));
@@ -87,6 +90,7 @@ impl Pipeline {
         };
         let name = &(shader.name.to_owned() + &constants.chunk_by(|a, b| a.1 == b.1).map(describe).collect::<String>());
         assert!(device.adapter.abilities.f64 || !shader.name.ends_with("_f64"), "{name} needs doubles");
+        device.adapter.shader_limits.admit(shader)?;
         let stage_flags = vk::ShaderStageFlags::COMPUTE;
         let slots: Vec<_> = shader
             .slots
@@ -110,8 +114,9 @@ impl Pipeline {
         let values: Vec<u32> = constants.iter().map(|&(.., value)| value).collect();
         let specialization =
             vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&values));
-        let code =
+        let mut code =
             ash::util::read_spv(&mut Cursor::new(shader.spirv)).map_err(|error| Error::System(error.to_string()))?;
+        device.simulation.miscompile(shader.name, &mut code);
 
         // SAFETY: the SPIR-V is our own build's, the layouts come from its reflection, and all that the create
         // infos point to outlives the calls. A module may be destroyed once its pipeline exists.

@@ -68,12 +68,16 @@ fn load(path: &Path, fingerprint: &str) -> Option<Vec<u8>> {
     (*stored == checksum(fingerprint, data)).then(|| data.to_vec())
 }
 
-/// Under another name first, so that a reader sees the old file or the new one.
 fn save(path: &Path, fingerprint: &str, data: &[u8]) -> std::io::Result<()> {
+    replace_file(path, &[&checksum(fingerprint, data), data].concat())
+}
+
+/// Under another name first, so that a reader sees the old file or the new one.
+pub(super) fn replace_file(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
     let folder = path.with_file_name("");
     fs::create_dir_all(&folder)?;
     let mut file = tempfile::NamedTempFile::new_in(folder)?;
-    file.write_all(&[&checksum(fingerprint, data), data].concat())?;
+    file.write_all(bytes)?;
     Ok(file.persist(path).map(drop)?)
 }
 

@@ -6,7 +6,6 @@ use std::time::Duration;
 use ash::vk;
 use egui_ash_renderer::allocator::GpuAllocator;
 use egui_ash_renderer::{Options, RenderMode, Renderer, RendererError};
-use winit::window::Window;
 
 use super::barrier::{self, Use};
 use super::format::{FIRST_LAYER, Format};
@@ -40,8 +39,8 @@ impl From<RendererError> for Error {
 }
 
 impl Presenter {
-    pub fn new(gpu: &Gpu, window: Arc<Window>) -> Result<Self> {
-        let (device, swapchain) = (gpu.device(), Swapchain::new(gpu, window)?);
+    pub fn new(gpu: &Gpu) -> Result<Self> {
+        let (device, swapchain) = (gpu.device(), Swapchain::new(gpu)?);
         let options =
             Options { in_flight_frames: FRAMES_IN_FLIGHT, srgb_framebuffer: swapchain.encodes(), ..Options::default() };
         let mode = RenderMode::RenderPass(swapchain.render_pass);

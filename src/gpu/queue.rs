@@ -18,7 +18,7 @@ pub(super) struct Queue {
     pub in_flight: InFlight,
     open: Option<(Submission, Batch)>,
     spare: Vec<Batch>,
-    pipelines: Pipelines,
+    pub pipelines: Pipelines,
     pub stopwatch: Stopwatch,
     /// Once a batch is lost, images may not be in the layouts that later ones expect, so nothing more is recorded.
     failure: Option<vk::Result>,
@@ -39,7 +39,7 @@ impl Queue {
             open: None,
             spare: Vec::new(),
             pipelines: Pipelines::new(device, cache_folder)?,
-            stopwatch: Stopwatch::new(&device.adapter),
+            stopwatch: Stopwatch::new(&device.adapter, device.simulation.coarse_timestamps),
             failure: None,
             device: device.clone(),
         })

@@ -9,6 +9,11 @@ use super::resource::{Buffer, Image};
 
 include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
+/// Of every module. One with doubles ends in `_f64`.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    ALL.iter().map(|shader| shader.name)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,7 +3,8 @@
 use std::str::FromStr;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::abilities::{Adapter, DeviceKind};
+use super::abilities::{Adapter, DeviceKind, ShaderLimits};
+use super::shaders;
 use crate::error::{Error, Result};
 
 /// Parsed from a list with commas, such as `no-f64,device-lost@20`.
@@ -17,6 +18,12 @@ pub(super) struct Simulation {
     discrete: bool,
     /// Takes an sRGB swapchain, as if there were no other.
     pub srgb_window: bool,
+    /// No device can present.
+    pub no_window: bool,
+    /// All of a batch's passes are stamped at its end.
+    pub coarse_timestamps: bool,
+    /// The shader that gets wrong sums.
+    wrong_kernel: Option<String>,
     pub submissions: Countdown,
     pub allocations: Countdown,
 }
@@ -40,8 +47,13 @@ impl FromStr for Simulation {
     fn from_str(list: &str) -> Result<Self> {
         let mut simulation = Self::default();
         for word in list.split(',').map(str::trim).filter(|word| !word.is_empty()) {
-            let (name, count) = word.split_once('@').map_or((word, None), |(name, count)| (name, count.parse().ok()));
-            match (name, count) {
+            let (name, argument) = word.split_once('@').unwrap_or((word, ""));
+            match (name, argument.parse::<u64>().ok()) {
+                ("no-window", _) => simulation.no_window = true,
+                ("coarse-timestamps", _) => simulation.coarse_timestamps = true,
+                ("wrong-kernel", _) if shaders::names().any(|known| known == argument) => {
+                    simulation.wrong_kernel = Some(argument.into())
+                }
                 ("no-f64", _) => simulation.no_f64 = true,
                 ("no-timestamps", _) => simulation.no_timestamps = true,
                 ("no-float-filter", _) => simulation.no_float_filter = true,
@@ -53,7 +65,8 @@ impl FromStr for Simulation {
                 _ => {
                     return Err(Error::Usage(format!(
                         "DEEPGLASS_SIMULATE has no setting \"{word}\". Choose from no-f64, no-timestamps, \
-                         no-float-filter, minimum-limits, discrete, srgb-window, device-lost@N and out-of-memory@N"
+                         coarse-timestamps, no-float-filter, no-window, minimum-limits, discrete, srgb-window, \
+                         device-lost@N, out-of-memory@N and wrong-kernel@SHADER"
                     )));
                 }
             }
@@ -63,6 +76,18 @@ impl FromStr for Simulation {
 }
 
 impl Simulation {
+    /// Turns the chosen shader's floating-point sums into differences, as a driver with a fault might.
+    pub fn miscompile(&self, shader: &str, spirv: &mut [u32]) {
+        const HEADER_WORDS: usize = 5;
+        const OP_FADD: u32 = 5 << 16 | 129;
+        const OP_FSUB: u32 = 5 << 16 | 131;
+        let mut place = HEADER_WORDS;
+        while let Some(word) = spirv.get_mut(place).filter(|_| self.wrong_kernel.as_deref() == Some(shader)) {
+            *word = if *word == OP_FADD { OP_FSUB } else { *word };
+            place += (*word >> 16) as usize;
+        }
+    }
+
     pub fn restrict(&self, adapter: &mut Adapter) {
         let abilities = &mut adapter.abilities;
         abilities.f64 &= !self.no_f64;
@@ -76,6 +101,7 @@ impl Simulation {
             abilities.max_image_layers = 256;
             abilities.max_buffer_bytes = 1 << 27;
             abilities.max_allocation_bytes = 1 << 30;
+            adapter.shader_limits = ShaderLimits::LEAST;
         }
         if self.discrete {
             adapter.identity.kind = DeviceKind::Discrete;

@@ -1,14 +1,11 @@
-//! A window's surface and swapchain, and the render pass that draws the panel onto its images.
-
-use std::sync::Arc;
+//! A window's swapchain, and the render pass that draws the panel onto its images.
 
 use ash::{khr, vk};
 use glam::UVec2;
-use winit::raw_window_handle::{HasDisplayHandle, HasWindowHandle};
-use winit::window::Window;
 
 use super::format::WHOLE_IMAGE;
 use super::handle::Gpu;
+use super::surface::Surface;
 use crate::error::{Error, Result};
 
 pub(super) const FRAMES_IN_FLIGHT: usize = 2;
@@ -25,11 +22,7 @@ pub(super) struct Target {
 
 pub(super) struct Swapchain {
     gpu: Gpu,
-    /// It must outlive its surface.
-    pub window: Arc<Window>,
-    surfaces: khr::surface::Instance,
     swapchains: khr::swapchain::Device,
-    surface: vk::SurfaceKHR,
     raw: vk::SwapchainKHR,
     format: vk::SurfaceFormatKHR,
     pub render_pass: vk::RenderPass,
@@ -45,19 +38,17 @@ fn unfit(what: impl std::fmt::Display) -> Error {
     Error::System(format!("this device cannot draw in the window: {what}. Choose another with --device"))
 }
 
+fn surface_of(gpu: &Gpu) -> Result<&Surface> {
+    gpu.device().surface.as_ref().ok_or_else(|| unfit("it was opened with no window"))
+}
+
 impl Swapchain {
-    pub fn new(gpu: &Gpu, window: Arc<Window>) -> Result<Self> {
-        let device = gpu.device();
-        let (entry, instance, adapter) = (&device.instance.entry, &device.instance.raw, &device.adapter);
-        let (display, handle) =
-            (window.display_handle().map_err(unfit)?.as_raw(), window.window_handle().map_err(unfit)?.as_raw());
+    /// For the window that the device was opened with.
+    pub fn new(gpu: &Gpu) -> Result<Self> {
+        let (device, surface) = (gpu.device(), surface_of(gpu)?);
         let mut new = Self {
             gpu: gpu.clone(),
-            surfaces: khr::surface::Instance::new(entry, instance),
-            swapchains: khr::swapchain::Device::new(instance, &device.raw),
-            // SAFETY: the instance was made for this display, and we hold the window until the surface is gone.
-            surface: unsafe { ash_window::create_surface(entry, instance, display, handle, None) }?,
-            window,
+            swapchains: khr::swapchain::Device::new(&device.instance.raw, &device.raw),
             raw: Default::default(),
             format: Default::default(),
             render_pass: Default::default(),
@@ -68,13 +59,10 @@ impl Swapchain {
         };
         // SAFETY: queries on a live surface, and a plain creation call. `Drop` cleans up after a failure.
         unsafe {
-            if !new.surfaces.get_physical_device_surface_support(adapter.raw, adapter.queue_family, new.surface)? {
-                return Err(unfit("it is not connected to this display"));
-            }
             use vk::Format as F;
             let mut wanted = [F::B8G8R8A8_UNORM, F::R8G8B8A8_UNORM, F::B8G8R8A8_SRGB, F::R8G8B8A8_SRGB];
             wanted.rotate_left(if device.simulation.srgb_window { 2 } else { 0 });
-            let offered = new.surfaces.get_physical_device_surface_formats(adapter.raw, new.surface)?;
+            let offered = surface.functions.get_physical_device_surface_formats(device.adapter.raw, surface.raw)?;
             let usable =
                 wanted.map(|format| vk::SurfaceFormatKHR { format, color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR });
             // Vulkan guarantees that all four can be blitted to.
@@ -112,11 +100,11 @@ impl Swapchain {
 
     fn rebuild(&mut self, size: UVec2) -> Result<()> {
         self.destroy_targets();
-        let device = self.gpu.device();
+        let (device, surface) = (self.gpu.device(), surface_of(&self.gpu)?);
         // SAFETY: the device is idle, the settings are within what the surface reported, and each new object is
         // stored at once, so that `Drop` finds it.
         unsafe {
-            let limits = self.surfaces.get_physical_device_surface_capabilities(device.adapter.raw, self.surface)?;
+            let limits = surface.functions.get_physical_device_surface_capabilities(device.adapter.raw, surface.raw)?;
             let (least, most) = (limits.min_image_extent, limits.max_image_extent);
             // On Wayland the swapchain sets the window's size.
             self.extent = match limits.current_extent.width {
@@ -133,10 +121,10 @@ impl Swapchain {
             if !limits.supported_usage_flags.contains(usage) {
                 return Err(unfit("its images cannot be blitted to"));
             }
-            let modes = self.surfaces.get_physical_device_surface_present_modes(device.adapter.raw, self.surface)?;
+            let modes = surface.functions.get_physical_device_surface_present_modes(device.adapter.raw, surface.raw)?;
             let alphas = limits.supported_composite_alpha.as_raw();
             let info = vk::SwapchainCreateInfoKHR::default()
-                .surface(self.surface)
+                .surface(surface.raw)
                 .min_image_count(
                     limits.min_image_count.max(3).min(limits.max_image_count.wrapping_sub(1).saturating_add(1)),
                 )
@@ -185,7 +173,7 @@ impl Swapchain {
     /// # Safety
     /// The last frame that had this `turn` must have ended.
     pub unsafe fn acquire(&mut self, turn: usize) -> Result<Option<(u32, Target, vk::Semaphore)>> {
-        let size = UVec2::from(<[u32; 2]>::from(self.window.inner_size()));
+        let size = UVec2::from(<[u32; 2]>::from(surface_of(&self.gpu)?.window.inner_size()));
         if self.built_for.take_if(|built| *built != size).is_some() || self.built_for.is_none() {
             self.rebuild(size)?;
         }
@@ -209,7 +197,7 @@ impl Swapchain {
         let (waits, swapchains, indices) = ([self.targets[index as usize].drawn], [self.raw], [index]);
         let info =
             vk::PresentInfoKHR::default().wait_semaphores(&waits).swapchains(&swapchains).image_indices(&indices);
-        self.window.pre_present_notify();
+        surface_of(&self.gpu)?.window.pre_present_notify();
         let _queue = self.gpu.queue();
         // SAFETY: the image was acquired and its submission signals the semaphore. The lock guards the queue.
         let presented = unsafe { self.swapchains.queue_present(self.gpu.device().queue, &info) };
@@ -234,12 +222,11 @@ impl Swapchain {
 impl Drop for Swapchain {
     fn drop(&mut self) {
         self.destroy_targets();
-        // SAFETY: the device is idle, and the swapchain goes before its surface. Null handles are ignored.
+        // SAFETY: the device is idle. Null handles are ignored.
         unsafe {
             self.swapchains.destroy_swapchain(self.raw, None);
             self.acquired.iter().for_each(|&semaphore| self.gpu.device().raw.destroy_semaphore(semaphore, None));
             self.gpu.device().raw.destroy_render_pass(self.render_pass, None);
-            self.surfaces.destroy_surface(self.surface, None);
         }
     }
 }

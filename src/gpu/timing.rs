@@ -12,6 +12,8 @@ pub struct Usage {
     pub submissions: u64,
     /// Submissions that were made when all earlier ones were known to have ended, so that the device stood idle.
     pub stalls: u64,
+    /// Whether some passes had no stamps of their own, so that only the sum of all passes is to be trusted.
+    pub is_rough: bool,
 }
 
 /// The total for all passes that bore one label.
@@ -43,6 +45,7 @@ impl PassTime {
 pub(super) struct Stopwatch {
     valid_bits: u32,
     nanoseconds_per_tick: f32,
+    simulates_coarse_stamps: bool,
     began: Instant,
     /// When the host saw the last batch end.
     last_seen: Instant,
@@ -52,17 +55,35 @@ pub(super) struct Stopwatch {
 }
 
 impl Stopwatch {
-    pub fn new(&Adapter { timestamp_bits: valid_bits, nanoseconds_per_tick, .. }: &Adapter) -> Self {
+    pub fn new(
+        &Adapter { timestamp_bits: valid_bits, nanoseconds_per_tick, .. }: &Adapter,
+        simulates_coarse_stamps: bool,
+    ) -> Self {
         let began = Instant::now();
-        Self { valid_bits, nanoseconds_per_tick, began, last_seen: began, last_stamp: None, usage: Usage::default() }
+        Self {
+            valid_bits,
+            nanoseconds_per_tick,
+            simulates_coarse_stamps,
+            began,
+            last_seen: began,
+            last_stamp: None,
+            usage: Usage::default(),
+        }
     }
 
     /// Returns the batch's time. `passes` are labels, each with whether it is a dispatch.
     pub fn add(&mut self, submitted: Instant, passes: &[(&'static str, bool)], stamps: &[u64]) -> Duration {
         let start = submitted.max(std::mem::replace(&mut self.last_seen, Instant::now()));
-        let (start, times) = match stamps {
-            [first, .., last] => self.stamped(*first, *last, stamps),
-            _ => (start - self.began, shares(self.last_seen - start, passes)),
+        let mut stamps = stamps.to_vec();
+        if let (true, [_, ends @ .., last]) = (self.simulates_coarse_stamps, stamps.as_mut_slice()) {
+            ends.fill(*last);
+        }
+        let (start, times) = match stamps[..] {
+            [first, .., last] if tell_passes_apart(&stamps, passes) => self.stamped(first, last, &stamps),
+            _ => {
+                self.usage.is_rough |= !passes.is_empty();
+                (start - self.began, shares(self.last_seen - start, passes))
+            }
         };
         let passes: Vec<_> = passes.iter().map(|pass| pass.0).zip(times).collect();
         trace::submission(submitted, start, &passes);
@@ -76,6 +97,13 @@ impl Stopwatch {
         self.last_stamp = Some((last, start + between(first, last)));
         (start, stamps.windows(2).map(|pair| between(pair[0], pair[1])).collect())
     }
+}
+
+/// Some drivers stamp only the ends of whole runs of passes, so that most dispatches seem to take no time.
+fn tell_passes_apart(stamps: &[u64], passes: &[(&str, bool)]) -> bool {
+    let dispatches = || stamps.windows(2).zip(passes).filter(|(_, pass)| pass.1);
+    let instant = dispatches().filter(|(pair, _)| pair[0] == pair[1]).count();
+    instant == 0 || 2 * instant < dispatches().count()
 }
 
 /// Shares a batch's time among its dispatches, or among all its passes if it has none.
@@ -103,5 +131,12 @@ mod tests {
         assert_eq!(between(100, 350, 64, 1.0), Duration::from_nanos(250));
         assert_eq!(between((1 << 36) - 10, 20, 36, 52.5), Duration::from_nanos(1575));
         assert_eq!(between(u64::MAX, 3, 64, 0.25), Duration::from_nanos(1));
+    }
+
+    #[test]
+    fn stamps_that_fall_together_are_not_trusted() {
+        let passes = [("upload", false), ("plan", true), ("iterate", true), ("paint", true)];
+        assert!(tell_passes_apart(&[0, 0, 1, 50, 60], &passes) && tell_passes_apart(&[0, 5, 5, 50, 60], &passes));
+        assert!(!tell_passes_apart(&[0, 5, 60, 60, 60], &passes) && !tell_passes_apart(&[7, 7], &passes[1..2]));
     }
 }

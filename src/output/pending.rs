@@ -55,7 +55,13 @@ impl PendingFile {
     pub fn commit(self) -> Result<()> {
         let _span = trace::span("write to disk");
         self.temporary.as_file().sync_data().in_file(&self.target)?;
-        self.temporary.persist(&self.target).map(drop).in_file(&self.target)
+        let Err(refused) = self.temporary.persist(&self.target) else { return Ok(()) };
+        // Windows replaces no file that another program holds open. The work may have taken hours, so it is kept.
+        let (stem, extension) = (self.target.with_extension(""), self.target.extension().unwrap_or_default());
+        let other = unused_name(&stem.to_string_lossy(), &extension.to_string_lossy());
+        let kept = refused.file.persist_noclobber(&other).map(|_| format!(", so the result is in {}", other.display()));
+        let cause = format!("it could not be replaced ({}){}", refused.error, kept.unwrap_or_default());
+        Err(Error::file(&self.target, cause))
     }
 
     /// Like `commit`, but it fails if the name has been taken.
@@ -81,8 +87,23 @@ impl Seek for PendingFile {
     }
 }
 
-/// The first of `STEM-001.EXTENSION`, `STEM-002.EXTENSION`, ... that is free in the current folder.
+/// The first of `STEM-001.EXTENSION`, `STEM-002.EXTENSION`, ... that is free.
 pub fn unused_name(stem: &str, extension: &str) -> PathBuf {
     let mut names = (1..).map(|number: u64| PathBuf::from(format!("{stem}-{number:03}.{extension}")));
     names.find(|name| name.symlink_metadata().is_err()).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_is_kept_if_its_name_cannot_be_had() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut file = PendingFile::create(&folder.path().join("a.png")).unwrap();
+        file.write_all(b"hours").unwrap();
+        std::fs::create_dir(file.target()).unwrap();
+        assert!(file.commit().unwrap_err().to_string().contains("a-001.png"));
+        assert_eq!(std::fs::read(folder.path().join("a-001.png")).unwrap(), b"hours");
+    }
 }

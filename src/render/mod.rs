@@ -20,5 +20,5 @@ mod volume;
 pub use display::display;
 pub use drawn::Drawn;
 pub use frame::{Frame, Numbers, Purpose, Region, Status, UPLOADING, Work};
-pub use peak::multiply_add_rate;
+pub use peak::{multiply_add_limit, multiply_add_rate};
 pub use renderer::{REPORT_TIME, Renderer};

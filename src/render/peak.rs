@@ -34,3 +34,12 @@ pub fn multiply_add_rate(gpu: &Gpu, f64: bool) -> Result<f64> {
     }
     Ok(rates.into_iter().fold(0.0, f64::max))
 }
+
+/// Where the kernel's chains end, if each repeats x = factor x + term. That must be negative, or it is not kept.
+pub fn multiply_add_limit(gpu: &Gpu, f64: bool, factor: f32, term: f32) -> Result<f32> {
+    let sink = &gpu.buffer("multiply-add sink", 4)?;
+    gpu.zero(sink)?;
+    let pass = Peak { f64, sink, recurrence: &Recurrence { factor, term, rounds: ROUNDS } };
+    gpu.dispatch("multiply-add", &pass, UVec3::ONE)?;
+    Ok(gpu.download_buffer::<f32>(sink)?.wait()?[0] / PEAK_CHAINS as f32)
+}

@@ -10,6 +10,7 @@ use winit::event_loop::ControlFlow;
 use winit::keyboard::ModifiersState;
 use winit::window::{Fullscreen, Window};
 
+use super::cadence::Cadence;
 use super::controls::{Action, action_for, key_name};
 use super::files::{self, Loading, Wanted};
 use super::panel::{Interface, Request};
@@ -52,8 +53,9 @@ pub struct App {
     wants_save: bool,
     capture: Option<PathBuf>,
     timings: bool,
-    pub shown_at: Instant,
-    repaint_at: Option<Instant>,
+    cadence: Cadence,
+    /// The last that could show anything. It is asked for once a frame, since it may change at any moment.
+    window_size: UVec2,
     pub quits: bool,
     pub window: Arc<Window>,
 }
@@ -64,7 +66,9 @@ pub fn title(input: &str) -> String {
 
 impl App {
     pub fn new(gpu: &Gpu, window: Arc<Window>, options: &Options) -> Result<Self> {
-        let presenter = Presenter::new(gpu, window.clone())?;
+        let presenter = Presenter::new(gpu)?;
+        let mut cadence = Cadence::default();
+        cadence.follow(&window);
         let (scale, longest) = (window.scale_factor() as f32, gpu.abilities().max_image_2d as usize);
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
@@ -81,8 +85,8 @@ impl App {
             wants_save: false,
             capture: options.capture.clone(),
             timings: options.timings,
-            shown_at: Instant::now(),
-            repaint_at: None,
+            cadence,
+            window_size: UVec2::ONE,
             quits: false,
             window,
         })
@@ -150,6 +154,7 @@ impl App {
         self.session.navigator.modifiers = self.modifiers;
         match *event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => self.quits = true,
+            WindowEvent::Moved(_) | WindowEvent::ScaleFactorChanged { .. } => self.cadence.follow(&self.window),
             WindowEvent::DroppedFile(ref path) => self.open(path.clone())?,
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::CursorMoved { position, .. } => {
@@ -171,12 +176,18 @@ impl App {
             WindowEvent::KeyboardInput { ref event, is_synthetic: false, .. } => self.key(event)?,
             _ => {}
         }
-        self.window.request_redraw();
+        self.cadence.answer_input();
         Ok(())
     }
 
-    fn window_size(&self) -> UVec2 {
-        UVec2::from(<[u32; 2]>::from(self.window.inner_size())).max(UVec2::ONE)
+    /// Returns whether the window can be seen. A minimised one may have no size, and its picture then keeps its own. So
+    /// does a picture that is waiting to be saved.
+    fn measure_window(&mut self) -> bool {
+        let size = UVec2::from(<[u32; 2]>::from(self.window.inner_size()));
+        if size.min_element() > 1 && !self.wants_save {
+            self.window_size = size;
+        }
+        size.min_element() > 1 && self.window.is_minimized() != Some(true)
     }
 
     /// From the window's top left. The panel may lie over any picture but three planes, one of which it would hide.
@@ -187,8 +198,8 @@ impl App {
             .free_area
             .filter(|_| is_planes)
             .map(|area| area.max * self.input.egui_ctx().pixels_per_point());
-        free.map_or(self.window_size(), |free| {
-            UVec2::new(free.x as u32, free.y as u32).clamp(UVec2::ONE, self.window_size())
+        free.map_or(self.window_size, |free| {
+            UVec2::new(free.x as u32, free.y as u32).clamp(UVec2::ONE, self.window_size)
         })
     }
 
@@ -270,7 +281,7 @@ impl App {
         if !self.has_scene {
             return Ok(());
         }
-        self.session.scene.size = self.stage.fit(self.picture_area(), self.window_size());
+        self.session.scene.size = self.stage.fit(self.picture_area(), self.window_size);
         let was_finished = self.stage.status.finished && self.stage.scene.as_ref() == Some(&self.session.scene);
         if self.stage.scene.as_ref() != Some(&self.session.scene) {
             self.save_if_wanted()?;
@@ -295,7 +306,8 @@ impl App {
 
     fn draw(&mut self) -> Result<()> {
         self.take_loaded()?;
-        let seconds = self.shown_at.elapsed().as_secs_f64().min(0.2);
+        let is_seen = self.measure_window();
+        let seconds = self.cadence.last.elapsed().as_secs_f64().min(0.2);
         // A time point that is still on its way to the device has not been seen.
         if self.session.playing && self.stage.status.stage != UPLOADING {
             self.session.play(seconds);
@@ -314,46 +326,51 @@ impl App {
             requests.extend(self.interface.show(ui, &mut self.session, &self.stage, self.loading.as_ref()));
         });
         self.input.handle_platform_output(&self.window, output.platform_output);
-        self.repaint_at = output
-            .viewport_output
-            .get(&egui::ViewportId::ROOT)
-            .and_then(|root| started.checked_add(root.repaint_delay));
+        self.cadence.begin_frame(started);
+        let repaint = output.viewport_output.get(&egui::ViewportId::ROOT).map(|root| root.repaint_delay);
+        repaint.and_then(|delay| started.checked_add(delay)).into_iter().for_each(|time| self.cadence.animate(time));
         let (shapes, mut textures) =
             (context.tessellate(output.shapes, output.pixels_per_point), output.textures_delta);
         let picture = self.stage.picture().inspect_err(|_| textures.clear())?;
-        if !self.presenter.present(picture, &shapes, textures, output.pixels_per_point)?
-            && self.window_size().min_element() > 1
-        {
-            self.repaint_at = Some(started + REFRESH);
+        if !self.presenter.present(picture, &shapes, textures, output.pixels_per_point)? && is_seen {
+            self.cadence.animate(started + REFRESH);
         }
-        self.shown_at = started;
         for request in requests {
             match request {
                 Request::Act(action) => self.act(action)?,
                 Request::Open(Wanted::Scene, input) => self.open(input)?,
                 Request::Open(wanted, input) => self.add_layer(wanted, input)?,
             }
-            self.window.request_redraw();
+            self.cadence.answer_input();
         }
         Ok(())
     }
 
     /// Refines the picture while there is no input, and says how long the event loop may then sleep.
     pub fn idle(&mut self) -> Result<ControlFlow> {
-        let now = Instant::now();
-        let is_resized = self.stage.fit(self.picture_area(), self.window_size()) != self.session.scene.size;
+        let (now, is_seen) = (Instant::now(), self.measure_window());
+        let is_resized = self.stage.fit(self.picture_area(), self.window_size) != self.session.scene.size;
         let is_behind = self.has_scene && (is_resized || self.stage.scene.as_ref() != Some(&self.session.scene));
-        let is_moving = self.session.is_moving() && self.window.is_minimized() != Some(true);
-        if is_behind || is_moving || self.repaint_at.take_if(|time| *time <= now).is_some() {
-            self.window.request_redraw();
-            return Ok(ControlFlow::Wait);
+        if is_behind {
+            self.cadence.answer_input();
         }
-        if self.stage.status.finished {
-            return Ok(self.repaint_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+        if self.session.is_moving() && is_seen {
+            self.cadence.animate(now);
+        }
+        if self.cadence.due().is_some_and(|due| due <= now) {
+            self.window.request_redraw();
+            // Windows draws no window that is minimised, and a picture that is to be saved must still be finished.
+            if is_seen {
+                return Ok(ControlFlow::Wait);
+            }
+            self.cadence.begin_frame(now);
+        }
+        if self.stage.status.finished || (is_behind && is_seen) {
+            return Ok(self.cadence.due().map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
         }
         self.work()?;
-        if self.stage.status.finished || self.shown_at.elapsed() > REFRESH {
-            self.window.request_redraw();
+        if self.stage.status.finished || self.cadence.last.elapsed() > REFRESH {
+            self.cadence.animate(now);
         }
         Ok(ControlFlow::Poll)
     }

@@ -1,6 +1,7 @@
 //! The interactive viewer. Input only edits the scene; the renderer is the one that writes files.
 
 mod app;
+mod cadence;
 mod controls;
 mod files;
 mod journey;
@@ -21,7 +22,6 @@ use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize, Size};
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, EventLoop};
-use winit::raw_window_handle::HasDisplayHandle;
 use winit::window::{Window, WindowId};
 
 pub use self::app::Options;
@@ -118,9 +118,9 @@ impl Viewer {
     fn start(&mut self, events: &ActiveEventLoop, first: First) -> Result<App> {
         let (First::Loaded(name, _) | First::Loading(Loading { name, .. })) = &first;
         let attributes = Window::default_attributes().with_title(title(name)).with_inner_size(self.size);
-        let display = Some(events.display_handle().map_err(no_window)?.as_raw());
-        let gpu = Gpu::open(&GpuRequest { display, ..self.options.request.clone() })?;
-        let mut app = App::new(&gpu, Arc::new(events.create_window(attributes).map_err(no_window)?), &self.options)?;
+        let window = Arc::new(events.create_window(attributes).map_err(no_window)?);
+        let gpu = Gpu::open(&GpuRequest { window: Some(window.clone()), ..self.options.request.clone() })?;
+        let mut app = App::new(&gpu, window, &self.options)?;
         match first {
             First::Loaded(name, opened) => app.show(&name, *opened),
             First::Loading(loading) => app.load(loading),

@@ -50,8 +50,10 @@ fn a_minibrot_is_found_and_framed() {
     assert_eq!(desk.picture("a.png").get_pixel(32, 24).0, [0; 3]);
     desk.fails("deepglass find --center 1,1 --zoom 100 -o b.png", 1, "no minibrot");
     desk.fails("deepglass find julia", 2, "no minibrots");
+    // The interrupt comes twice, as it does from `timeout`, and once the temporary file shows that it is heeded.
     desk.fails(
-        "timeout --preserve-status -s INT 1 deepglass find --center 0.25,0 --zoom 1e5000 -o b.png",
+        "deepglass find --center 0.25,0 --zoom 1e50000 -o b.png & \
+         until ls .b.png.* >/dev/null 2>&1 || ! kill -0 $!; do sleep 0.02; done; kill -INT $!; kill -INT $!; wait $!",
         1,
         "cancelled",
     );

@@ -3,6 +3,7 @@
 
 mod animation;
 mod commands;
+mod devices;
 mod files;
 mod layers;
 mod profiling;

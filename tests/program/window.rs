@@ -46,7 +46,7 @@ impl Screen {
     }
 
     fn input(&self, commands: &str) {
-        self.desk.run(&format!("{} timeout 100 xdotool {commands}", self.display));
+        self.desk.run(&format!("{} timeout 100 xdotool {commands} || {{ cat said >&2; false; }}", self.display));
     }
 
     /// Presses P and Ctrl+S, and returns the command.
@@ -135,4 +135,26 @@ fn the_scene_is_rescued_when_the_device_fails() {
         );
         assert!(screen.desk.run(&format!("deepglass info deepglass-rescued-00{number}.toml")).contains("77"));
     }
+}
+
+#[test]
+fn a_picture_is_saved_whole_though_its_window_is_minimised() {
+    let screen = Screen::new();
+    let viewer = screen.open("", "deep-spiral --samples 4");
+    screen.input("key i ctrl+s search --name Deepglass windowsize %1 1 1");
+    wait_until("a saved picture", || screen.desk.path("deepglass-001.png").exists());
+    screen.desk.run("deepglass render deepglass-001.png -o whole.png");
+    let saved = screen.desk.picture("deepglass-001.png");
+    assert!(saved.width() > 1 && mean_difference(&saved, &screen.desk.picture("whole.png")) < 0.5);
+    screen.quit(viewer);
+}
+
+#[test]
+fn a_device_that_cannot_present_is_not_taken() {
+    let screen = Screen::new();
+    screen.desk.fails(
+        &format!("{} DEEPGLASS_SIMULATE=no-window deepglass", screen.display),
+        1,
+        "cannot draw in a window",
+    );
 }

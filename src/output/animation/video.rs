@@ -9,8 +9,11 @@ use std::process::{Child, Command, Stdio};
 use super::plan::Animation;
 use crate::error::{Error, InFile, Result};
 use crate::output::pending::PendingFile;
+use crate::system::{System, Tool};
 use crate::trace;
 
+#[cfg(windows)]
+const CREATE_NO_WINDOW: u32 = 0x0800_0000;
 const MAX_SIDE: u32 = 8192;
 /// Players expect even sides, and BT.709 unless they are told otherwise.
 const TO_YUV: &str = "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p \
@@ -60,7 +63,11 @@ impl Video {
         // The protocol keeps a name with a colon from being taken for an address.
         let mut target = OsString::from("file:");
         target.push(file.temporary_path());
-        let child = Command::new("ffmpeg")
+        let mut command = Command::new("ffmpeg");
+        // It would open a console of its own beside a viewer that has none.
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);
+        let child = command
             .args([&input, filters, codec, "-f", extension].into_iter().flat_map(str::split_whitespace))
             .arg(target)
             .stdin(Stdio::piped())
@@ -69,7 +76,8 @@ impl Video {
             .spawn()
             .map_err(|error| {
                 Error::System(format!(
-                    "a video needs ffmpeg, which could not be started ({error}). Install it (sudo apt-get install ffmpeg), or write frames with -o DIR/"
+                    "a video needs ffmpeg, which could not be started ({error}). {}. Or write frames with -o DIR/",
+                    System::OURS.how_to_install(Tool::Ffmpeg)
                 ))
             })?;
         Ok(Self { ffmpeg: Running(child), file, messages })

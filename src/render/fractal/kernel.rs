@@ -35,6 +35,7 @@ pub struct Kernel {
     /// No count is higher.
     pub limit: u32,
     pub lanes: u32,
+    pub group_size: u32,
     /// That see nearly all samples to their ends.
     pub usual_rounds: u32,
     /// What a resumed sample may cost, in fresh ones.
@@ -77,6 +78,7 @@ impl Kernel {
             resumable: false,
             limit,
             lanes: 1,
+            group_size: tuning.choices.group_size,
             usual_rounds: 1,
             resumed_cost: 1,
             slowest_rate: tuning.step_rate / (u64::from(worst_steps) * step_cost) as f64,
@@ -88,7 +90,7 @@ impl Kernel {
         let pixel = job.pixel().to_f64();
         let axes = scene.view.axes() * pixel;
         // An orbit that will escape at step n never slows below about 10 / n^2 a step, even in a cusp.
-        let slowest_escape = f64::from(tuning.block) * 4.0 / f64::from(limit).powi(2);
+        let slowest_escape = f64::from(tuning.choices.block_length) * 4.0 / f64::from(limit).powi(2);
         let plane = Plane {
             centre: real.pack(scene.view.centre.to_f64()),
             right: real.pack(axes.x_axis),
@@ -102,7 +104,8 @@ impl Kernel {
         let has_cardioid = program.is_quadratic() && scene.julia.is_none() && scene.bailout.is_usual();
         // Longer steps need no long blocks, and compile slowly when written out.
         let step_cost = program.step_cost();
-        let longest = if scene.bailout.is_round() { tuning.block / step_cost.next_power_of_two() } else { 0 };
+        let longest =
+            if scene.bailout.is_round() { tuning.choices.block_length / step_cost.next_power_of_two() } else { 0 };
         let block = (!job.instruments.plain).then_some(longest.max(2));
         let is_small = job.size.as_u64vec2().element_product() * u64::from(job.samples) < FEWEST_PACKED_SAMPLES;
         let packs = block.is_some() && !(is_small && limit <= STEPS_PER_SLICE);
@@ -115,7 +118,7 @@ impl Kernel {
             resumable: limit > first_steps,
             usual_rounds: rounds.take(4).count() as u32,
             resumed_cost: (later_cost / first_cost).max(1),
-            lanes: block.map_or(1, |_| tuning.lanes),
+            lanes: block.map_or(1, |_| tuning.choices.samples_in_flight),
             ..Self::new(job, Kind::Direct { plane, has_cardioid, block, first_steps }, real, limit, first_cost, tuning)
         }
     }
@@ -172,7 +175,7 @@ impl Kernel {
         (ring, ring_mask): (&Buffer, u32),
         costs: &Buffer,
     ) -> Result<()> {
-        let Self { f64, count_work, resumable, lanes, .. } = *self;
+        let Self { f64, count_work, resumable, lanes, group_size, .. } = *self;
         let Common { julia, find_cycles, shape, linear_smoothing, exponential, rules } = self.common;
         let (listed, distance, rules) =
             (stage.list_index().is_some(), stage.with_distance, &Rules { ring_mask, ..rules });
@@ -180,6 +183,7 @@ impl Kernel {
             listed,
             distance,
             lanes,
+            iterating_group: group_size,
             resumable,
             find_cycles,
             count_work,

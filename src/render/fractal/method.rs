@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::fractal::{Figure, Real, View, Wide};
-use crate::gpu::{DeviceKind, Gpu};
+use crate::gpu::{Choices, DeviceKind, Gpu};
 use crate::scene::{FractalScene, Precision};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +36,7 @@ impl Method {
             return Ok(Self::Geometric(figure));
         }
         let suffices = |real| pixel.exponent >= smallest_pixel_exponent(real);
-        let prefers_f64 = Tuning::of(gpu).f64_cost < 4 || scene.view.anisotropy() > largest_stretch(Real::F32);
+        let prefers_f64 = gpu.choices().prefers_f64 || scene.view.anisotropy() > largest_stretch(Real::F32);
         let real = match scene.precision {
             Precision::F64 => Real::F64,
             Precision::Auto if has_f64 && !suffices(Real::F32) && prefers_f64 => Real::F64,
@@ -62,13 +62,10 @@ impl Method {
     }
 }
 
-/// What suits a kind of device. The figures for software are measured; those for hardware are cautious estimates.
+/// What suits a device. The rates only size the first slices: for hardware they are cautious estimates.
 #[derive(Clone, Copy)]
 pub struct Tuning {
-    /// Samples in flight in one invocation. Hardware hides latency with more threads, and is short of registers.
-    pub lanes: u32,
-    /// Direct steps between escape tests.
-    pub block: u32,
+    pub choices: Choices,
     /// Direct steps before samples that last are packed together.
     pub first_steps: u32,
     /// How much slower f64 is than f32.
@@ -79,11 +76,11 @@ pub struct Tuning {
 
 impl Tuning {
     pub fn of(gpu: &Gpu) -> Self {
-        let hardware = Self { lanes: 1, block: 8, first_steps: 256, f64_cost: 32, step_rate: 4e10 };
-        match gpu.identity().kind {
-            DeviceKind::Software => Self { lanes: 4, block: 16, first_steps: 256, f64_cost: 2, step_rate: 8e9 },
-            DeviceKind::Discrete => Self { step_rate: 4e11, ..hardware },
-            DeviceKind::Integrated | DeviceKind::Virtual => hardware,
-        }
+        let (f64_cost, step_rate) = match gpu.identity().kind {
+            DeviceKind::Software => (2, 8e9),
+            DeviceKind::Discrete => (32, 4e11),
+            DeviceKind::Integrated | DeviceKind::Virtual => (32, 4e10),
+        };
+        Self { choices: gpu.choices(), first_steps: 256, f64_cost, step_rate }
     }
 }

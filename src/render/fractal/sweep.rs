@@ -54,6 +54,7 @@ impl Sweeper {
         let (lanes, resumes_apart, most_samples) = (kernel.lanes, kernel.resumes_apart().into(), self.most_samples);
         self.plan(Plan {
             lanes,
+            group_size: kernel.group_size,
             resumes_apart,
             resumed_cost: kernel.resumed_cost,
             most_samples,

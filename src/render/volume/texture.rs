@@ -9,15 +9,15 @@ use rayon::prelude::*;
 
 use super::field::{Field, Units};
 use crate::error::{Error, Result};
-use crate::gpu::{DeviceKind, Format, Gpu, Image, Shape};
+use crate::gpu::{Format, Gpu, Image, Shape};
 use crate::progress::Progress;
 use crate::trace;
 use crate::volume::{Blocks, Scan, Volume, Voxels};
 
 /// What a voxel with no data holds, as in `sampling.glsl`. Drivers may assume that there is no NaN.
 pub const EMPTY: f32 = -1e30;
-/// A software driver reads one wide texel much faster than it filters eight narrow ones. So there, a small volume of
-/// whole numbers is packed: each texel holds the eight corners of its cell, at eight times the memory.
+/// A software driver reads one wide texel much faster than it filters eight narrow ones. So a small volume of whole
+/// numbers may be packed: each texel holds the eight corners of its cell, at eight times the memory.
 const MOST_PACKED_VOXELS: usize = 1 << 23;
 const RUN: usize = 1 << 14;
 
@@ -53,7 +53,7 @@ fn packed_size(dims: UVec3) -> UVec2 {
 }
 
 fn may_pack(volume: &Volume, gpu: &Gpu) -> bool {
-    gpu.identity().kind == DeviceKind::Software
+    gpu.choices().packs_cells
         && volume.voxel_count() <= MOST_PACKED_VOXELS
         && volume.dims.max_element() <= gpu.abilities().max_image_3d
         && packed_size(volume.dims).max_element() <= gpu.abilities().max_image_2d

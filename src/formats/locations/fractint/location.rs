@@ -72,7 +72,7 @@ fn location(entry: &Entry, request: Request) -> Result<Location, String> {
     }
     if entry
         .get("invert")
-        .is_some_and(|radius| radius.split('/').next().and_then(|radius| radius.parse().ok()) != Some(0.0))
+        .is_some_and(|radius| radius.split('/').next().and_then(|radius| radius.parse::<f64>().ok()) != Some(0.0))
     {
         return Err(cannot_draw(&format!("type={kind} with invert")));
     }

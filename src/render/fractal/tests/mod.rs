@@ -3,7 +3,6 @@
 mod counts;
 mod fits;
 mod formulas;
-mod oracle;
 mod pictures;
 
 use glam::{UVec2, Vec4};
@@ -12,6 +11,7 @@ use crate::fractal::{Bailout, Formula, View};
 use crate::gpu::Gpu;
 use crate::render::{Frame, Numbers, Purpose, Region, Renderer, Status};
 use crate::scene::{FractalScene, Precision, Scene, Subject};
+use crate::selftest::oracle;
 
 const SIZE: UVec2 = UVec2::new(90, 50);
 

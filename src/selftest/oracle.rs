@@ -1,4 +1,5 @@
-//! Escape counts by direct iteration in big numbers, sharing nothing with the renderer but the scene.
+//! Escape counts by direct iteration in big numbers, sharing nothing with the renderer but the scene. That must be
+//! valid and have a limit.
 
 use std::f64::consts::TAU;
 
@@ -11,7 +12,7 @@ use crate::scene::FractalScene;
 fn fixed(number: &Decimal, bits: usize) -> IBig {
     let text = number.to_string();
     let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
-    (format!("{whole}{fraction}").parse::<IBig>().unwrap() << bits) / IBig::from(10).pow(fraction.len())
+    (format!("{whole}{fraction}").parse::<IBig>().unwrap_or_default() << bits) / IBig::from(10).pow(fraction.len())
 }
 
 /// The point at `position`, by the formula in the manual.
@@ -29,7 +30,7 @@ pub fn point(scene: &FractalScene, size: UVec2, position: DVec2, bits: usize) ->
     let offset = turned(-view.stretch_angle, offset * dvec2(1.0, if view.mirrored { -1.0 } else { 1.0 }));
     let offset =
         turned(view.rotation + view.stretch_angle, offset * dvec2(view.stretch, 1.0 / view.stretch)) * 4.0 / height;
-    let zoom = fixed(&view.zoom.to_string().parse().unwrap(), bits);
+    let zoom = fixed(&view.zoom.to_string().parse().unwrap_or(1.0.into()), bits);
     let part = |centre, offset: f64| fixed(centre, bits) + (fixed(&offset.into(), bits) << bits) / &zoom;
     (part(&view.centre.re, offset.x), part(&view.centre.im, offset.y))
 }
@@ -60,15 +61,15 @@ fn run_line(words: &[String], mut z: Big, c: &Big, bits: usize) -> Big {
             "add" => z = (z.0 + &c.0, z.1 + &c.1),
             "pow" => {
                 stored = z.clone();
-                (1..argument.parse().unwrap()).for_each(|_: u32| z = times(&z, &stored));
+                (1..argument.parse().unwrap_or_default()).for_each(|_: u32| z = times(&z, &stored));
             }
             "rot" => {
-                let angle = f64::from(argument.parse::<f32>().unwrap() * std::f32::consts::PI / 180.0);
+                let angle = f64::from(argument.parse::<f32>().unwrap_or_default() * std::f32::consts::PI / 180.0);
                 z = times(&z, &(exactly((angle.cos() as f32).into()), exactly((angle.sin() as f32).into())));
             }
             _ => {
-                let (re, im) = argument.split_once(',').unwrap();
-                z = times(&z, &(exactly(re.parse().unwrap()), exactly(im.parse().unwrap())));
+                let (re, im) = argument.split_once(',').unwrap_or_default();
+                z = times(&z, &(exactly(re.parse().unwrap_or_default()), exactly(im.parse().unwrap_or_default())));
             }
         }
     }
@@ -85,7 +86,9 @@ pub fn escape(scene: &FractalScene, size: UVec2, position: DVec2) -> (u32, f64) 
         None => ((IBig::ZERO, IBig::ZERO), point),
     };
     let ((lines, once), bailout) = (lines(scene), scene.bailout);
-    for (words, count) in lines[..once].iter().chain(lines[once..].iter().cycle()).zip(1..=scene.iterations.unwrap()) {
+    for (words, count) in
+        lines[..once].iter().chain(lines[once..].iter().cycle()).zip(1..=scene.iterations.unwrap_or_default())
+    {
         z = run_line(words, z, &c, bits);
         let parts = DVec2::from([&z.0, &z.1].map(|part| (part >> (bits - 50)).to_f64().value().abs())) / 2_f64.powi(50);
         let size = match bailout.norm {
