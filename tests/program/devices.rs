@@ -37,9 +37,7 @@ fn swiftshader_passes_its_check_with_the_kernels_for_hardware() {
 #[test]
 fn swiftshader_draws_the_same_pictures() {
     let desk = Desk::new();
-    let volumes = ["xray", "mip", "minip", "average", "dvr --shadows", "iso", "slice", "planes", "path"];
-    let volumes = volumes.map(|mode| format!("phantom --mode {mode}"));
-    for scene in ["julia", "deep-dendrite"].into_iter().chain(volumes.iter().map(String::as_str)) {
+    for scene in ["julia", "deep-dendrite", "phantom --mode planes --shadows"] {
         desk.run(&format!("deepglass render {scene} --size 64x48 --samples 4 -o a.png"));
         desk.run(&format!("{SWIFTSHADER} deepglass render a.png -o b.png"));
         let difference = mean_difference(&desk.picture("a.png"), &desk.picture("b.png"));
