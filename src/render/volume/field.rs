@@ -22,10 +22,28 @@ pub struct Field {
 pub struct Units {
     pub scale: f64,
     pub offset: f64,
+    /// Whether texels are 65,535ths, which no float holds exactly.
+    pub are_fractions: bool,
 }
 
+/// Of 65,535ths: how far the rounding of a float, and of a device's arithmetic, can move one.
+const ROUNDING: f64 = 0.02;
+
 impl Units {
+    pub fn new(scale: f64, offset: f64) -> Self {
+        Self { scale, offset, are_fractions: false }
+    }
+
+    /// Of 16-bit fractions that lie `step` apart in the data's units.
+    pub fn of_fractions(step: f64, offset: f64) -> Self {
+        Self { scale: step * f64::from(u16::MAX), offset, are_fractions: true }
+    }
+
     pub fn value(self, texel: f32) -> f32 {
+        let level = f64::from(texel) * f64::from(u16::MAX);
+        if self.are_fractions && (level - level.round()).abs() < ROUNDING {
+            return (level.round() * (self.scale / f64::from(u16::MAX)) + self.offset) as f32;
+        }
         (f64::from(texel) * self.scale + self.offset) as f32
     }
 
@@ -43,7 +61,7 @@ impl Units {
 impl Field {
     /// A grid with nothing in it, for layers to be drawn in.
     pub fn blank(dims: UVec3) -> Self {
-        let (units, blocks) = (Units { scale: 1.0, offset: 0.0 }, Blocks::blank(dims));
+        let (units, blocks) = (Units::new(1.0, 0.0), Blocks::blank(dims));
         Self { dims, units, range: [0.0, 1.0], has_gaps: false, blocks, source: None }
     }
 
@@ -52,7 +70,7 @@ impl Field {
     pub fn strongest(channels: &[(&Self, [f32; 2])], window: [f32; 2]) -> Self {
         let parts: Vec<_> = channels.iter().map(|(field, ends)| (&field.blocks, *ends)).collect();
         let (dims, [low, high]) = (channels[0].0.dims, window.map(f64::from));
-        let (units, blocks) = (Units { scale: high - low, offset: low }, Blocks::strongest(dims, &parts, window));
+        let (units, blocks) = (Units::new(high - low, low), Blocks::strongest(dims, &parts, window));
         Self { dims, units, range: window, has_gaps: false, blocks, source: None }
     }
 }

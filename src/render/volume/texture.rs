@@ -66,20 +66,20 @@ fn encoding(scan: &Scan, role: Role, gpu: &Gpu) -> (Format, Units) {
     match scan.volume.voxels {
         Voxels::F32(_) => {}
         _ if matches!(role, Role::Scan | Role::Layer { is_alone: true, .. }) && may_pack(&scan.volume, gpu) => {
-            return (Format::Rgba32Uint, Units { scale: step, offset: low });
+            return (Format::Rgba32Uint, Units::new(step, low));
         }
         // Half floats hold every whole number from -2048 to 2048.
         _ if levels <= 4096.0 => {
-            return (Format::R16Float, Units { scale: step, offset: low + step * (levels - 2048.0).max(0.0) });
+            return (Format::R16Float, Units::new(step, low + step * (levels - 2048.0).max(0.0)));
         }
         _ if gpu.abilities().filters_unorm16 => {
-            return (Format::R16Unorm, Units { scale: step * 65535.0, offset: low });
+            return (Format::R16Unorm, Units::of_fractions(step, low));
         }
-        _ if role != Role::Scan => return (Format::R16Float, Units { scale: step * levels, offset: low }),
+        _ if role != Role::Scan => return (Format::R16Float, Units::new(step * levels, low)),
         _ => {}
     }
     let format = if role == Role::Scan || gpu.abilities().filters_f32 { Format::R32Float } else { Format::R16Float };
-    (format, Units { scale: low.abs().max(high.abs()).max(1e-37).log2().ceil().exp2(), offset: 0.0 })
+    (format, Units::new(low.abs().max(high.abs()).max(1e-37).log2().ceil().exp2(), 0.0))
 }
 
 impl Texture {
