@@ -153,7 +153,7 @@ impl VolumeSettings {
                     _ => set(&mut scene.window, window),
                 }
             }
-            Some((name, None)) if !name.contains(['.', '/']) && !folder.join(name).exists() => {
+            Some((name, None)) if !name.contains(['.', '/', '\\']) && !folder.join(name).exists() => {
                 let names: Vec<&str> = TRANSFER_PRESETS.iter().map(|preset| preset.name).collect();
                 let (name, names) = (text::excerpt(name), names.join(", "));
                 return Err(Error::Usage(format!(
