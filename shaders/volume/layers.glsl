@@ -1,6 +1,7 @@
 // Channels, overlays and labels at a position in the scan. The strongest channel stands for the scan's value, so modes
 // need only tint what they find.
 #pragma interface Layers
+#define LAYERED
 
 layout(constant_id = 13) const bool SHOWS_SCAN = true;
 layout(constant_id = 14) const uint CHANNELS = 0;
@@ -53,13 +54,15 @@ vec3 tint_at(vec3 position, vec3 direction) {
     vec4 mixed = mixed_at(position);
     if (!TRUE_COLOUR) return mixed.rgb / max(max(mixed.r, mixed.g), max(mixed.b, max(mixed.a, 1e-6)));
     // A surface's own voxels are mixed with the black outside it.
-    vec4 deeper = mixed_at(position + 1.5 * normalize(direction));
+    vec4 deeper = mixed_at(position + in_voxels(1.5 * normalize(direction)));
     return min(mixed.rgb * (max(deeper.a, mixed.a) / max(mixed.a, 1e-6)), 1.0);
 }
 
+mat3x4 to_overlay(uint overlay) { return mat3x4(to_overlays[3 * overlay], to_overlays[3 * overlay + 1], to_overlays[3 * overlay + 2]); }
+
 // Where an overlay's value lies in its table, and 1 if the position is within its box or else 0.
 vec2 overlay_at(uint overlay, vec3 position) {
-    vec3 place = vec4(position, 1) * mat3x4(to_overlays[3 * overlay], to_overlays[3 * overlay + 1], to_overlays[3 * overlay + 2]);
+    vec3 place = vec4(position, 1) * to_overlay(overlay);
     float value = layer_at(max(CHANNELS, 1) - 1 + overlay, place);
     return vec2(rescaled(value, overlay_scales[overlay].xy), all(lessThanEqual(abs(place - 0.5), vec3(0.5))));
 }

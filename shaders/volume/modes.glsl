@@ -9,7 +9,19 @@ const float XRAY_END = 0.95;
 
 #define EACH_STEP [[unroll]] for (int index = 1; index <= GROUP; index++)
 
+#ifdef STREAMED
+bool has_more(Ray ray) { return ray.group < ray.end_group && !is_paused(); }
+
+// After a skip: a ray that has come to its end must ask for no more bricks.
+bool goes_on(Ray ray) {
+    focus(position_of(ray, distance_of(ray, 0)));
+    return has_more(ray);
+}
+#define IF_MORE if (goes_on(ray))
+#else
 bool has_more(Ray ray) { return ray.group < ray.end_group; }
+#define IF_MORE
+#endif
 
 void finish_group(inout Ray ray) {
     if (COUNT_WORK && has_more(ray)) samples_taken += GROUP;
@@ -25,19 +37,26 @@ vec2 extreme(Ray ray, vec4 guesses, float slack) {
         float value = value_at(position_of(ray, distance)); \
         best = !is_empty(value) && SIGN * value > best.x ? vec2(SIGN * value, distance) : best; \
     }
+#ifdef STREAMED
+    if (!resume_ray(ray.group, best)) TRY(ray.near)
+#else
     TRY(ray.near)
     if (SKIP) EACH_STEP {
         Ray guessed = ray;
         guessed.group = floor((guesses[index - 1] - ray.first) / step_length + 0.5) * (1.0 / GROUP);
         TRY(distance_of(guessed, 0))
     }
+#endif
     best.x = ray.near < ray.far ? best.x : EMPTY;
     // Beyond the window, all values look the same.
     vec2 ends = SIGN * (window.x + vec2(0, 1) / window.y);
     float floor = VALUES || GAPS ? EMPTY : min(ends.x, ends.y), ceiling = VALUES ? -EMPTY : max(ends.x, ends.y);
     if (has_more(ray)) do {
+#ifdef STREAMED
+        keep_ray(ray.group, best);
+#endif
         skip_beaten(ray, rescaled(max(max(best.x, floor), -1e15), rank_scale) + slack);
-        EACH_STEP TRY(distance_of(ray, index))
+        IF_MORE EACH_STEP TRY(distance_of(ray, index))
         finish_group(ray);
     } while (has_more(ray) && best.x < ceiling);
     return vec2(best.x < 0.5 * EMPTY ? EMPTY : SIGN * best.x, best.y);
@@ -48,9 +67,16 @@ vec2 extreme(Ray ray, vec4 guesses, float slack) {
 vec2 integrate(Ray ray, out vec3 mixed) {
     vec2 sum = vec2(0);
     mixed = vec3(0);
+#ifdef STREAMED
+    if (resume_ray(ray.group, sum)) mixed = recalled(MEMO_MIXED).rgb;
+#endif
     if (has_more(ray)) do {
+#ifdef STREAMED
+        keep_ray(ray.group, sum);
+        keep(MEMO_MIXED, vec4(mixed, 0));
+#endif
         skip(ray);
-        EACH_STEP {
+        IF_MORE EACH_STEP {
             float front = distance_of(ray, index - 1), back = distance_of(ray, index);
             float value = value_at(position_of(ray, 0.5 * (front + back))), length = is_empty(value) ? 0.0 : back - front;
             if (MODE == MODE_AVERAGE) {
@@ -92,10 +118,20 @@ const bool GATHERS_SCAN = SHOWS_SCAN && MODE == MODE_DVR;
 // What would be left if there were only the scan. Its shading goes by this.
 float own_light(Gathered so_far) { return so_far.left / so_far.unveiled; }
 
+#ifdef STREAMED
+#include "bricks/gathered.glsl"
+#endif
+
 // Marches one group. It is shaded by the mean of the gradients so far: one of its own would vanish on the crest of a
 // thin layer, and draw rings there.
 void gather(inout Ray ray, inout Gathered so_far, bool takes_gradient) {
+#ifdef STREAMED
+    keep_march(ray, so_far, takes_gradient);
+#endif
     bool skipped = skip(ray);
+#ifdef STREAMED
+    if (!goes_on(ray)) return;
+#endif
     vec4 shown = vec4(0), laid = vec4(0), overlays[2];
     float through = 1.0, centre = 0.0, left = so_far.left, own = own_light(so_far), values[GROUP + 1];
     values[0] = so_far.value;
@@ -145,10 +181,19 @@ Gathered nothing_yet(Ray ray) { return Gathered(vec3(0), vec3(0), 1.0, 1.0, vec3
 
 // Marches to the ray's end, or until its light has gone. It must have some left.
 void gather_all(Ray ray, inout Gathered so_far) {
-    so_far.value = value_at(position_of(ray, distance_of(ray, 0)));
+    bool takes_gradients = LIT || GRADIENT_OPACITY;
+#ifdef STREAMED
+    bool is_resumed = resume_march(ray, takes_gradients);
+    // Skipping first leaves the empty bricks at the box's face unloaded.
+    if (!is_resumed && has_more(ray)) skip(ray);
+    if (!is_resumed && goes_on(ray))
+#endif
+    {
+        so_far.value = value_at(position_of(ray, distance_of(ray, 0)));
+        start_overlays(position_of(ray, distance_of(ray, 0)));
+    }
     so_far.front = sums_at(so_far.value, 0);
-    start_overlays(position_of(ray, distance_of(ray, 0)));
-    if ((LIT || GRADIENT_OPACITY) && has_more(ray)) do {
+    if (takes_gradients && has_more(ray)) do {
         gather(ray, so_far, true);
     } while (has_more(ray) && so_far.left > LAST_LIGHT && (GRADIENT_OPACITY || own_light(so_far) > LAST_GRADIENT));
     if (!GRADIENT_OPACITY && has_more(ray) && so_far.left > LAST_LIGHT) do {
@@ -163,25 +208,41 @@ vec4 all_gathered(Ray ray, Gathered so_far, uint pass) {
 
 vec4 composite(Ray ray, uint pass) {
     Gathered so_far = nothing_yet(ray);
+#ifdef STREAMED
+    resume_gathered(so_far);
+#endif
     gather_all(ray, so_far);
     return all_gathered(ray, so_far, pass);
 }
 
 // `hit` is negative if there is none.
 vec4 isosurface(Ray ray, uint pass, out float hit) {
+#ifdef STREAMED
+    vec2 unused;
+    seeks_surface = true;
+    bool cut = !resume_ray(ray.group, unused) && has_more(ray) && (!SKIP || free_until(ray, ray.near, 0.0) < ray.near);
+    cut = cut && value_at(position_of(ray, ray.near)) >= level;
+#else
     bool cut = ray.near < ray.far && value_at(position_of(ray, ray.near)) >= level;
+#endif
     hit = cut ? ray.near : -1.0;
     if (has_more(ray) && !cut) do {
+#ifdef STREAMED
+        keep_ray(ray.group, vec2(0));
+#endif
         skip(ray);
-        EACH_STEP {
+        IF_MORE EACH_STEP {
             bool inside = value_at(position_of(ray, distance_of(ray, index))) >= level;
             hit = hit < 0.0 && inside ? distance_of(ray, index) : hit;
         }
         finish_group(ray);
     } while (has_more(ray) && hit < 0.0);
+#ifdef STREAMED
+    seeks_surface = false;
+#endif
     if (hit < 0.0) return vec4(0);
 
-    float reach = min(step_length, hit - ray.near);
+    float reach = min(step_at(hit), hit - ray.near);
     [[unroll]] for (int halving = 0; halving < 6; halving++) {
         reach *= 0.5;
         hit -= value_at(position_of(ray, hit - reach)) >= level ? reach : 0.0;

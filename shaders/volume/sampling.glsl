@@ -70,11 +70,14 @@ float value_at(vec3 position);
 vec3 gradient_at(vec3 position) {
     vec3 slopes;
     [[unroll]] for (int axis = 0; axis < 3; axis++) {
-        vec3 offset = vec3(axis == 0, axis == 1, axis == 2);
+        vec3 offset = in_voxels(vec3(axis == 0, axis == 1, axis == 2));
         vec2 pair = vec2(value_at(position - offset), value_at(position + offset));
         if (GAPS) pair = max(pair, rank_scale.x);
         slopes[axis] = 0.5 * (pair.y - pair.x);
     }
+#ifdef STREAMED
+    slopes /= voxel_span;
+#endif
     return slopes * from_space;
 }
 

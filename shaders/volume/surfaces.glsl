@@ -1,11 +1,13 @@
 // Finds where a ray enters a label. It goes from voxel to voxel, so none is missed, and leaps over blocks that hold
 // no label to show.
 
+#ifndef STREAMED
 // For each block of the label map, how many blocks away the nearest shown label is.
 layout(binding = 23) uniform usampler3D label_skips;
 
 ivec3 last_label_block = textureSize(label_skips, 0) - 1;
 float label_block_side = layering.label_block_side;
+#endif
 
 // Moves `distance` on to where the ray first enters a shown label other than `entry`, and makes that the entry. If it
 // does not before `end`, the distance is `end` and the entry 0.
@@ -13,10 +15,26 @@ void find_label(Ray ray, float end, inout float distance, inout uint entry) {
     vec3 start = in_labels(ray.start), direction = vec4(ray.direction, 0) * to_labels, per_direction = inverse_of(direction);
     vec3 ahead = step(0.0, per_direction);
     vec2 span = span_in(vec3(0), vec3(label_dims), start, per_direction);
-    float nudge = max(1e-3 / length(direction), 5e-7 * ray.far), per_side = 1.0 / label_block_side;
-    float last = min(min(span.y, end), ray.first + ray.end_group * GROUP * step_length);
+    float nudge = max(1e-3 / length(direction), 5e-7 * ray.far);
+    float last = min(min(span.y, end), unwarped(ray.first + ray.end_group * GROUP * step_length));
     distance = max(max(distance, span.x + nudge), distance_of(ray, 0));
     bool found = false;
+#ifdef STREAMED
+    vec4 memo = recalled(MEMO_LABEL_SEARCH);
+    distance = memo.w > 0.0 ? memo.x : distance;
+    entry = memo.w > 0.0 ? uint(memo.y) : entry;
+    if (distance < last && !is_paused()) do {
+        keep(MEMO_LABEL_SEARCH, vec4(distance, entry, 0, 1));
+        vec3 place = start + direction * distance;
+        uint here = label_at(ivec3(floor(place)));
+        found = here != entry && label_colour(here).a > 0.0;
+        entry = here;
+        vec3 exits = (floor(place) + ahead - start) * per_direction;
+        float even_until = distance + even_length(place, direction);
+        distance = found ? distance : max(min(min(exits.x, exits.y), exits.z), even_until) + nudge;
+    } while (!found && distance < last && !is_paused());
+#else
+    float per_side = 1.0 / label_block_side;
     if (distance < last) do {
         vec3 place = start + direction * distance, block = floor((place - 0.5) * per_side);
         uint here = label_at(ivec3(floor(place)));
@@ -27,6 +45,7 @@ void find_label(Ray ray, float end, inout float distance, inout uint entry) {
         vec3 exits = (faces - start) * per_direction;
         distance = found ? distance : max(min(min(exits.x, exits.y), exits.z), distance) + nudge;
     } while (!found && distance < last);
+#endif
     distance = found ? distance : end;
     entry = found ? entry : 0;
 }

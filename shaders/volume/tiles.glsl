@@ -6,7 +6,8 @@ layout(local_size_x = TILE_SIDE * TILE_SIDE) in;
 layout(binding = 5, rgba32f) uniform image2D canvas;
 // Samples by pixel of the frame, if they are counted.
 layout(binding = 6) buffer Costs { uint costs[]; };
-// Column, row, and the distances between which anything can be seen.
+// Column, row, and the distances between which anything can be seen. Through bricks, the last two are instead where
+// the tile keeps its memos, and 1 if it has any.
 layout(binding = 8) uniform sampler2D tiles;
 
 layout(push_constant) uniform Band {
@@ -44,12 +45,24 @@ Pixel own_pixel(bool scouting) {
     vec2 place = band.corner + vec2(at) * (scouting ? float(SCOUT_SPACING) : 1.0);
     vec3 start = march.start.xyz + march.start_right.xyz * place.x + march.start_down.xyz * place.y;
     vec3 heading = normalize(march.heading.xyz + march.heading_right.xyz * place.x + march.heading_down.xyz * place.y);
-    return Pixel(at, start, heading, tile.zw, band.weight, all(lessThan(at, imageSize(canvas))) && listed < band.end_tile);
+    bool is_wanted = all(lessThan(at, imageSize(canvas))) && listed < band.end_tile;
+#ifdef STREAMED
+    is_wanted = take_up(listed, listed < band.end_tile, uint(tile.z), tile.w > 0.0, is_wanted);
+    refocus(start);
+    tile.zw = vec2(0, 1e9);
+#endif
+    return Pixel(at, start, heading, tile.zw, band.weight, is_wanted);
 }
 
 void store(Pixel pixel, vec4 result, bool scouting) {
+#ifdef STREAMED
+    put_down();
+#endif
     if (!pixel.is_wanted) return;
     if (COUNT_WORK) atomicAdd(costs[band.first_cost + (pixel.at.y * band.width + pixel.at.x) * (scouting ? SCOUT_SPACING : 1)], samples_taken);
+#ifdef STREAMED
+    if (is_paused()) return;
+#endif
     imageStore(canvas, pixel.at, pixel.weight < 1.0 ? mix(imageLoad(canvas, pixel.at), result, pixel.weight) : result);
 }
 

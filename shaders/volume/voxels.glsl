@@ -29,7 +29,7 @@ float unpacked(vec3 position) {
     return faces.x + (faces.y - faces.x) * within.z;
 }
 
-float scan_at(vec3 position) {
+float texture_at(vec3 position) {
     if (PACKED) return unpacked(position);
     if (!BY_HAND) return sampled(position);
     vec3 first = floor(position), within = position - first;
@@ -42,3 +42,18 @@ float scan_at(vec3 position) {
     }
     return total < 0.5 ? EMPTY : sum / total;
 }
+
+#ifdef STREAMED
+// Then `voxels` is the scan's atlas of bricks.
+#include "bricks/pauses.glsl"
+#include "bricks/pages.glsl"
+
+float scan_at(vec3 position) { return paged_at(0, position); }
+#else
+#define scan_at texture_at
+// A ray's samples are evenly spaced, and its voxels are all of one size.
+#define warped(distance) (distance)
+#define unwarped(distance) (distance)
+#define step_at(distance) step_length
+#define in_voxels(offset) (offset)
+#endif

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::convert::Convert;
 use crate::formats::Settings;
 use crate::fractal::Point;
 use crate::output::Depth;
@@ -35,6 +36,8 @@ pub enum Command {
     Bench(Bench),
     /// Says what a file holds; needs no GPU
     Info(Info),
+    /// Writes any scan as an OME-Zarr pyramid, which opens at once at any size; needs no GPU
+    Convert(Convert),
     /// Lists the Vulkan devices, or checks that one draws correctly
     Devices(Devices),
     /// Prints a completion script for a shell

@@ -1,6 +1,7 @@
 //! The commands. Each loads a scene, hands it on, and reports.
 
 mod arguments;
+mod convert;
 mod describe;
 mod devices;
 mod load;
@@ -39,6 +40,7 @@ pub fn run() -> ExitCode {
         Command::Find(arguments) => traced(&arguments.common, || find(&arguments)),
         Command::Bench(arguments) => traced(&arguments.common, || benchmark(&arguments)),
         Command::Info(arguments) => describe::input(&arguments),
+        Command::Convert(arguments) => convert::run(arguments),
         Command::Devices(arguments) => devices::run(&arguments),
         Command::Manual { folder } => clap_mangen::generate_to(Arguments::command(), &folder).in_file(&folder),
         Command::Completions { shell } => {

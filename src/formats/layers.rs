@@ -128,7 +128,8 @@ fn read_channel(scan: &Arc<Scan>, number: u32, progress: &Progress) -> Result<Ar
 }
 
 fn read_layer(scene: &VolumeScene, path: &Path, frame: Option<u32>, progress: &Progress) -> Result<Scan> {
-    let first = scans::read_part(path, &ReadOptions { frame: frame.unwrap_or(0), ..ReadOptions::default() }, progress)?;
+    let options = ReadOptions { frame: frame.unwrap_or(0), memory: scene.memory, ..ReadOptions::default() };
+    let first = scans::read_part(path, &options, progress)?;
     match scene.frame_for_layer(first.info.frames) {
         usual @ 1.. if frame.is_none() && !has_segment_frames(&first) => read_frame(&first, usual, progress),
         _ => Ok(first),
@@ -147,11 +148,22 @@ fn has_segment_frames(scan: &Scan) -> bool {
 
 /// A segmentation's frames are merged, unless one past the first was asked for.
 fn label_map(scan: &Scan, progress: &Progress, notes: &mut Vec<String>) -> Result<LabelMap> {
+    // Which labels there are, and so the picture, must not depend on `--memory`.
+    if scan.volume.pyramid.as_ref().is_some_and(|pyramid| pyramid.is_exact) {
+        let whole = read_again(scan, ReadOptions { memory: None, ..scan.source.options() }, progress)?;
+        return label_map(&whole, progress, notes);
+    }
     let (segments, own_frame) = (&scan.volume.hints.segments, scan.source.options().frame);
     let (known, path) = (segments.iter().map(|own| own.label.clone()).collect::<Vec<_>>(), scan.source.name());
     let path = scan.source.path().unwrap_or(Path::new(&path));
     if !has_segment_frames(scan) {
         return LabelMap::of(scan.source.clone(), scan.info.frames, &scan.volume, &known).in_file(path);
+    }
+    if scan.volume.pyramid.is_some() {
+        return Err(Error::file(
+            path,
+            "its segments lie in several frames, and it is too large for those to be merged",
+        ));
     }
     let (mut numbers, mut overlaps) = (vec![0.0; scan.volume.voxel_count()], false);
     for frame in if own_frame > 0 { own_frame..own_frame + 1 } else { 0..scan.info.frames } {

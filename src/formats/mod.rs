@@ -17,5 +17,5 @@ mod tests;
 pub use layers::add_layers;
 pub use open::{Opened, SCENE_KEY, open, png_text};
 pub use reel::Reel;
-pub use scans::quieten_decoder_panics;
-pub use settings::{Intent, Settings, VolumeSettings};
+pub use scans::{convert, quieten_decoder_panics};
+pub use settings::{Intent, Numbers, Settings, Sizes, Text, VolumeSettings};

@@ -31,7 +31,7 @@ pub fn open(input: &Path, settings: &Settings, progress: &Progress) -> Result<Op
     let plain = |scene: Scene| Opened { scene, notes: Vec::new(), is_saved_scene: false, entries: Vec::new() };
     let (input, entry) = text::split_entry(input);
     let mut opened = match input.to_str().and_then(Preset::find) {
-        Some(_) if options != ReadOptions::default() => {
+        Some(_) if options != ReadOptions { memory: options.memory, ..ReadOptions::default() } => {
             return Err(Error::Usage(
                 "a preset has no series, frames, channels, spacing or raw layout to choose".into(),
             ));

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::lock::lock;
 use crate::progress::Progress;
 use crate::scene::VolumeScene;
-use crate::volume::{Source, Volume, each_type};
+use crate::volume::{Source, Volume};
 
 const MOST_BYTES: usize = 1 << 30;
 /// However large they are: a film draws a few frames ahead of the one that it writes.
@@ -28,7 +28,8 @@ impl Reel {
         }
         let (read, mut kept) = (at_frame(scene, frame, progress)?, lock(&self.kept));
         kept.push_front(read.clone());
-        kept.truncate((MOST_BYTES / bytes_of(scene)).max(FEWEST_KEPT));
+        let room = scene.memory.map_or(MOST_BYTES, |bytes| MOST_BYTES.min(bytes as usize / 4));
+        kept.truncate((room / bytes_of(scene)).max(FEWEST_KEPT));
         Ok(read)
     }
 
@@ -55,5 +56,6 @@ fn files_of(scene: &VolumeScene) -> Vec<Option<&std::path::Path>> {
 }
 
 fn bytes_of(scene: &VolumeScene) -> usize {
-    parts_of(scene).map(|(_, volume)| each_type!(&volume.voxels, all => size_of_val(all.as_slice()))).sum()
+    let bytes = |volume: &Volume| volume.pyramid.as_ref().map_or(volume.voxels.bytes().len(), |own| own.bytes());
+    parts_of(scene).map(|(_, volume)| bytes(volume)).sum()
 }

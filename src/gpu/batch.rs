@@ -19,7 +19,7 @@ const MAX_PASSES: usize = 256;
 /// Of one kind in one pass.
 const MAX_BINDINGS: u32 = 16;
 /// For one pass's uniform blocks.
-const UNIFORM_BYTES: usize = 2048;
+const UNIFORM_BYTES: usize = 3072;
 /// The largest alignment that a device may demand of a uniform block.
 const UNIFORM_ALIGNMENT: usize = 256;
 

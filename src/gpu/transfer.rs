@@ -1,6 +1,6 @@
 //! Moving data between host and device, in step with the passes around it and without waiting for them.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use ash::vk;
 use bytemuck::Pod;
+use glam::UVec3;
 use gpu_allocator::MemoryLocation;
 
 use super::barrier::Use;
@@ -76,6 +77,56 @@ impl Gpu {
         Ok(())
     }
 
+    /// Fills cubes of a 3D image. Each comes with its first texel, and has `side` of them along each axis.
+    pub fn upload_cubes(&self, image: &Image, side: u32, cubes: &[(UVec3, &[u8])]) -> Result<()> {
+        let cube_bytes = u64::from(side.pow(3)) * image.format().texel_bytes();
+        for group in cubes.chunks((SLAB_BYTES / cube_bytes).max(1) as usize) {
+            let mut staging = self.host_buffer("upload", group.len() as u64 * cube_bytes, MemoryLocation::CpuToGpu)?;
+            let mut regions = Vec::new();
+            for ((corner, bytes), target) in group.iter().zip(staging.contents().chunks_mut(cube_bytes as usize)) {
+                assert!((corner + side).cmple(image.shape().extent()).all(), "the cube lies outside the image");
+                target.copy_from_slice(bytes);
+                let [x, y, z] = corner.as_ivec3().to_array();
+                let region = vk::BufferImageCopy::default().buffer_offset(regions.len() as u64 * cube_bytes);
+                let extent = vk::Extent3D { width: side, height: side, depth: side };
+                regions.push(
+                    region.image_subresource(FIRST_LAYER).image_offset(vk::Offset3D { x, y, z }).image_extent(extent),
+                );
+            }
+            let mut queue = self.queue();
+            let batch = queue.recording()?.batch;
+            let staging = batch.keep_buffer(&staging.into());
+            // SAFETY: each region lies inside the image, as checked above, and has its own bytes in the staging buffer.
+            batch.image_pass("upload", image, Use::CopyTarget, |device, raw, image, layout| unsafe {
+                device.cmd_copy_buffer_to_image(raw, staging, image, layout, &regions);
+            });
+        }
+        Ok(())
+    }
+
+    /// Writes runs of words into a buffer, each from the word with its index on. No two may overlap.
+    pub fn patch(&self, buffer: &Buffer, runs: &BTreeMap<u32, Vec<u32>>) -> Result<()> {
+        let (mut words, mut regions, mut end) = (Vec::new(), Vec::new(), 0);
+        for (&first, run) in runs.iter().filter(|(_, run)| !run.is_empty()) {
+            let [src_offset, dst_offset, size] = [words.len(), first as usize, run.len()].map(|words| 4 * words as u64);
+            assert!(dst_offset >= end && dst_offset + size <= buffer.bytes(), "the words overlap, or do not fit");
+            end = dst_offset + size;
+            regions.push(vk::BufferCopy { src_offset, dst_offset, size });
+            words.extend_from_slice(run);
+        }
+        if words.is_empty() {
+            return Ok(());
+        }
+        let mut staging = self.host_buffer("upload", 4 * words.len() as u64, MemoryLocation::CpuToGpu)?;
+        staging.contents().copy_from_slice(bytemuck::cast_slice(&words));
+        let mut queue = self.queue();
+        let batch = queue.recording()?.batch;
+        let (staging, target) = (batch.keep_buffer(&staging.into()), batch.keep_buffer(&buffer.0));
+        // SAFETY: the regions lie inside both buffers and apart from each other, as checked above.
+        batch.pass("upload", false, |device, raw| unsafe { device.cmd_copy_buffer(raw, staging, target, &regions) });
+        Ok(())
+    }
+
     /// A whole image's texels in row order, as the passes so far leave them.
     pub fn download<T: Pod>(&self, image: &Image) -> Result<Download<T>> {
         let regions: Vec<_> = slabs(image, image.bytes()).into_iter().map(|(_, region)| region).collect();
@@ -89,10 +140,16 @@ impl Gpu {
 
     /// The same for a buffer.
     pub fn download_buffer<T: Pod>(&self, buffer: &Buffer) -> Result<Download<T>> {
-        let region = vk::BufferCopy::default().size(buffer.bytes());
-        self.start_download(buffer.bytes(), |Recording { batch, .. }, target| {
+        self.download_first(buffer, buffer.bytes())
+    }
+
+    /// The same for its first bytes.
+    pub fn download_first<T: Pod>(&self, buffer: &Buffer, bytes: u64) -> Result<Download<T>> {
+        assert!(bytes <= buffer.bytes(), "the buffer is not so long");
+        let region = vk::BufferCopy::default().size(bytes);
+        self.start_download(bytes, |Recording { batch, .. }, target| {
             let source = batch.keep_buffer(&buffer.0);
-            // SAFETY: the two buffers are of one size.
+            // SAFETY: both buffers hold so many bytes.
             batch.pass("download", false, |device, raw| unsafe {
                 device.cmd_copy_buffer(raw, source, target, &[region])
             });

@@ -1,7 +1,5 @@
 //! Chooses the mode, the view and the window of a scan's first picture from its data.
 
-use glam::{DVec4, UVec3};
-
 use super::channels::{glowing_window, suits};
 use super::volume::{Axis, Mode, VolumeScene};
 use crate::volume::{Modality, Scan, TransferPreset};
@@ -154,14 +152,8 @@ impl VolumeScene {
 
     /// Puts the crosshair at the centre of what is bright, if it is now in the dark.
     fn go_to_matter(&mut self) {
-        const PROBES: u32 = 24;
-        let volume = &self.scan.volume;
-        let is_bright = |voxel: &UVec3| volume.value(*voxel) > self.scan.threshold;
-        let cells = (0..PROBES.pow(3)).map(|index| UVec3::new(index, index / PROBES, index / PROBES / PROBES) % PROBES);
-        let voxels = cells.map(|cell| (2 * cell + 1) * volume.dims / (2 * PROBES)).filter(is_bright);
-        let sum: DVec4 = voxels.map(|voxel| voxel.as_dvec3().extend(1.0)).sum();
-        if sum.w > 0.0 && !is_bright(&(volume.dims / 2)) {
-            self.move_crosshair(volume.to_space().transform_point3(sum.truncate() / sum.w));
+        if let Some(voxel) = self.scan.matter {
+            self.move_crosshair(self.scan.volume.to_space().transform_point3(voxel));
         }
     }
 

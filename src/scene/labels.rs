@@ -36,6 +36,8 @@ pub struct Labels {
     /// By number. They count before the table's, and those before the map's own.
     pub colours: BTreeMap<i64, [u8; 3]>,
     pub hidden: BTreeSet<i64>,
+    /// If there is such a list, a label that the map does not list is hidden unless it is in this.
+    pub only: Option<BTreeSet<i64>>,
     /// In slices.
     pub style: LabelStyle,
     pub fill_opacity: f32,
@@ -51,6 +53,7 @@ impl Labels {
             table,
             colours,
             hidden,
+            only: None,
             style: LabelStyle::Fill,
             fill_opacity: 0.6,
             surface_opacity: 1.0,
@@ -64,6 +67,11 @@ impl Labels {
     pub fn colour_of(&self, label: &Label) -> [u8; 3] {
         let given = self.colours.get(&label.number).copied().or_else(|| self.listed(label)?.colour).or(label.colour);
         given.unwrap_or_else(|| distinct_colour(label.number))
+    }
+
+    pub fn is_hidden(&self, number: i64) -> bool {
+        let is_left_out = |only: &BTreeSet<i64>| !only.contains(&number) && self.map.index_of(number).is_none();
+        self.hidden.contains(&number) || self.only.as_ref().is_some_and(is_left_out)
     }
 
     /// Its number, and its name if it has one.

@@ -95,6 +95,8 @@ pub struct VolumeScene {
     /// The ends of a measured line, in the patient.
     pub ruler: Option<[DVec3; 2]>,
     pub tracing: Tracing,
+    /// The most bytes that voxels may take on the device. It is no part of the picture, and is not saved.
+    pub memory: Option<u64>,
 }
 
 impl Axis {
@@ -161,6 +163,7 @@ impl VolumeScene {
             colour_bar: false,
             ruler: None,
             tracing: Tracing::default(),
+            memory: scan.source.options().memory,
             scan,
         }
     }

@@ -1,67 +1,16 @@
 //! The one volume type that every reader and generator yields.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DMat3, DVec3, UVec3};
+use serde::{Deserialize, Serialize};
 
 use super::hints::Hints;
+use super::pyramid::Pyramid;
+use super::voxels::{Voxels, each_type};
 
-/// Stored values, x fastest. Types that no variant holds are converted to `F32`.
-#[derive(Clone, PartialEq)]
-pub enum Voxels {
-    U8(Vec<u8>),
-    I16(Vec<i16>),
-    U16(Vec<u16>),
-    F32(Vec<f32>),
-}
-
-/// Evaluates `$body` with `$values` bound to whichever vector the voxels are.
-macro_rules! each_type {
-    ($voxels:expr, $values:pat => $body:expr) => {
-        match $voxels {
-            $crate::volume::Voxels::U8($values) => $body,
-            $crate::volume::Voxels::I16($values) => $body,
-            $crate::volume::Voxels::U16($values) => $body,
-            $crate::volume::Voxels::F32($values) => $body,
-        }
-    };
-}
-pub(crate) use each_type;
-
-/// A type that voxels are kept in.
-pub trait Stored: Copy + Into<f64> + Send + Sync {
-    fn nearest(value: f64) -> Self;
-
-    fn to_f32(self) -> f32 {
-        self.into() as f32
-    }
-}
-
-macro_rules! stored {
-    ($type:ty, $variant:ident, $round:expr) => {
-        impl Stored for $type {
-            fn nearest(value: f64) -> Self {
-                $round(value) as Self
-            }
-        }
-
-        impl From<Vec<$type>> for Voxels {
-            fn from(values: Vec<$type>) -> Self {
-                Self::$variant(values)
-            }
-        }
-    };
-}
-stored!(u8, U8, f64::round);
-stored!(i16, I16, f64::round);
-stored!(u16, U16, f64::round);
-stored!(f32, F32, std::convert::identity);
-
-impl Voxels {
-    pub fn count(&self) -> usize {
-        each_type!(self, values => values.len())
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Modality {
     Ct,
     Mri,
@@ -78,7 +27,10 @@ pub enum Modality {
 #[derive(Clone)]
 pub struct Volume {
     pub dims: UVec3,
+    /// None at all if there is a `pyramid`, but still of its type.
     pub voxels: Voxels,
+    /// Where the voxels are, if they stay in their file.
+    pub pyramid: Option<Arc<Pyramid>>,
     /// A value in the data's own units is `slope * stored + intercept`.
     pub slope: f64,
     pub intercept: f64,
@@ -104,6 +56,7 @@ impl Volume {
         Self {
             dims,
             voxels,
+            pyramid: None,
             slope: 1.0,
             intercept: 0.0,
             to_patient: DAffine3::IDENTITY,
@@ -146,11 +99,14 @@ impl Volume {
 
     /// Other values on the same grid.
     pub fn with_voxels(&self, voxels: Voxels) -> Self {
-        Self { voxels, notes: Vec::new(), hints: Hints::default(), ..*self }
+        Self { voxels, pyramid: None, notes: Vec::new(), hints: Hints::default(), ..*self }
     }
 
-    /// One voxel, in the data's units.
+    /// One voxel, in the data's units. Of a pyramid, it is the best that is known without reading.
     pub fn value(&self, voxel: UVec3) -> f32 {
+        if let Some(pyramid) = &self.pyramid {
+            return pyramid.known_value(voxel, self.dims);
+        }
         let (voxel, dims) = (voxel.as_usizevec3(), self.dims.as_usizevec3());
         let mut value = [0.0];
         self.read_values((voxel.z * dims.y + voxel.y) * dims.x + voxel.x, &mut value);

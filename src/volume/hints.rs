@@ -1,6 +1,8 @@
 //! What a file says of how its voxels should be shown.
 
-#[derive(Clone, Debug, Default, PartialEq)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Hints {
     /// For a scan of one channel, in the data's units.
     pub window: Option<[f32; 2]>,
@@ -13,7 +15,7 @@ pub struct Hints {
     pub segments: Vec<Segment>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ChannelHints {
     pub name: Option<String>,
     pub colour: Option<[u8; 3]>,
@@ -22,7 +24,7 @@ pub struct ChannelHints {
 }
 
 /// One region of a label map.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Label {
     pub number: i64,
     pub name: Option<String>,
@@ -30,7 +32,7 @@ pub struct Label {
 }
 
 /// Where a segmentation keeps a label. Those that overlap are in different frames.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Segment {
     pub label: Label,
     pub frame: u32,

@@ -5,9 +5,10 @@ use std::collections::{BTreeSet, HashMap};
 use glam::{DVec3, USizeVec3, UVec3};
 use rayon::prelude::*;
 
-use super::grid::{Stored, Volume, each_type};
+use super::grid::Volume;
 use super::hints::{Label, Segment};
 use super::source::Source;
+use super::voxels::{Stored, each_type};
 
 const MAX_LABELS: usize = 1 << 22;
 const RUN: usize = 1 << 16;
@@ -19,9 +20,10 @@ pub struct LabelMap {
     pub source: Source,
     /// Of its file, if they are a series in time. A segmentation's are merged, and count as one.
     pub frames: u32,
-    /// 0 where there is no label, and else one more than the label's index in `labels`.
+    /// 0 where there is no label, and else one more than the label's index in `labels`. A pyramid holds the labels'
+    /// own numbers.
     pub entries: Volume,
-    /// In order of number.
+    /// In order of number. Of a pyramid, only those that its overview shows or its file lists.
     pub labels: Vec<Label>,
     /// A voxel well inside some label, if there is any.
     pub landmark: Option<UVec3>,
@@ -37,6 +39,9 @@ impl PartialEq for LabelMap {
 impl LabelMap {
     /// Each value but 0 and NaN is a label's number. `known` gives names and colours.
     pub fn of(source: Source, frames: u32, volume: &Volume, known: &[Label]) -> Result<Self, String> {
+        if volume.pyramid.is_some() {
+            return Self::of_pyramid(source, frames, volume, known);
+        }
         let numbers = numbers_in(volume)?;
         let entry = |value: f32| match value.is_finite() {
             true => numbers.binary_search(&(value.round() as i64)).map_or(0, |index| index + 1),
@@ -53,8 +58,30 @@ impl LabelMap {
         Ok(Self { source, frames, landmark: landmark(&entries), entries, labels: numbers.iter().map(label).collect() })
     }
 
+    fn of_pyramid(source: Source, frames: u32, volume: &Volume, known: &[Label]) -> Result<Self, String> {
+        let Self { source, entries, mut labels, landmark, .. } = Self::of(source, frames, &volume.at_hand(), known)?;
+        labels.extend(known.iter().filter(|label| label.number != 0).cloned());
+        labels.sort_by_key(|label| label.number);
+        labels.dedup_by_key(|label| label.number);
+        let in_finest =
+            |voxel: UVec3| ((voxel.as_dvec3() + 0.5) * volume.dims.as_dvec3() / entries.dims.as_dvec3()).as_uvec3();
+        Ok(Self { source, frames, landmark: landmark.map(in_finest), entries: volume.clone(), labels })
+    }
+
+    /// Whether it may hold more labels than it lists.
+    pub fn is_partial(&self) -> bool {
+        self.entries.pyramid.is_some()
+    }
+
+    pub fn index_of(&self, number: i64) -> Option<usize> {
+        self.labels.binary_search_by_key(&number, |label| label.number).ok()
+    }
+
     /// The index in `labels` of a voxel's label.
     pub fn index_at(&self, voxel: UVec3) -> Option<usize> {
+        if self.is_partial() {
+            return self.index_of(self.entries.value(voxel).round() as i64);
+        }
         (self.entries.value(voxel) as usize).checked_sub(1)
     }
 }
@@ -134,6 +161,9 @@ impl Volume {
     pub fn seems_labels(&self) -> bool {
         if let Some(is_labels) = self.hints.is_labels {
             return is_labels;
+        }
+        if self.pyramid.is_some() {
+            return self.at_hand().seems_labels();
         }
         let (width, rows) = (self.dims.x as usize, self.voxel_count() / self.dims.x as usize);
         let (mut values, mut numbers) = (vec![0.0; width], BTreeSet::new());

@@ -1,18 +1,62 @@
-//! Shrinks a volume that a device cannot hold.
+//! The same volume with fewer voxels.
 
-use glam::{DAffine3, USizeVec3, UVec3};
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3, USizeVec3, UVec3};
 use rayon::prelude::*;
 
-use super::grid::{Stored, Volume, Voxels, each_type};
+use super::chunks::{Chunks, Cuboid, Level};
+use super::grid::Volume;
+use super::pyramid::Pyramid;
+use super::voxels::{Stored, Voxels, each_type};
+
+/// Of the chunks that a volume in memory is handed out in.
+const CHUNK_SIDE: u32 = 64;
+
+/// The largest sizes, up to `dims`, with no side over `max_side` and at most `max_voxels` in all.
+pub fn dims_within(dims: UVec3, max_side: u32, max_voxels: u64) -> UVec3 {
+    let mut dims = dims.min(UVec3::splat(max_side));
+    while dims.as_u64vec3().element_product() > max_voxels.max(1) {
+        dims = (dims.as_dvec3() * 0.99).as_uvec3().max(UVec3::ONE);
+    }
+    dims
+}
+
+impl Chunks {
+    /// Of a volume in memory, which `owner` holds. Each level has every other voxel of the one before.
+    pub fn of<T: Send + Sync + 'static>(owner: Arc<T>, volume_of: fn(&T) -> &Volume) -> Self {
+        let Volume { dims, ref voxels, .. } = *volume_of(&owner);
+        let level = |stride: u32| Level {
+            dims: dims.map(|side| side.div_ceil(stride)),
+            chunk: UVec3::splat(CHUNK_SIDE),
+            scale: DVec3::splat(f64::from(stride).recip()),
+            offset: DVec3::splat(if stride > 1 { -0.5 } else { 0.0 }),
+        };
+        let count = (dims.max_element() / CHUNK_SIDE).max(1).ilog2() + 1;
+        let (levels, fill) = ((0..count).map(|index| level(1 << index)).collect(), voxels.repeated(1));
+        Self::new(levels, fill, move |level, Cuboid { corner, size }| {
+            let [columns, rows, planes] = [0, 1, 2].map(|axis| {
+                let source = |index: u32| ((index << level) + (1 << level) / 2).min(dims[axis] - 1) as usize;
+                (corner[axis]..corner[axis] + size[axis]).map(source).collect::<Vec<_>>()
+            });
+            let starts =
+                planes.iter().flat_map(|z| rows.iter().map(move |y| (z * dims.y as usize + y) * dims.x as usize));
+            Ok(Some(each_type!(&volume_of(&owner).voxels, all => {
+                let mut picked = Vec::with_capacity(size.element_product() as usize);
+                starts.for_each(|start| picked.extend(columns.iter().map(|x| all[start + x])));
+                picked.into()
+            })))
+        })
+    }
+}
 
 impl Volume {
-    /// The largest sizes, up to its own, with no side over `max_side` and at most `max_voxels` in all.
-    pub fn dims_within(&self, max_side: u32, max_voxels: u64) -> UVec3 {
-        let mut dims = self.dims.min(UVec3::splat(max_side));
-        while dims.as_u64vec3().element_product() > max_voxels.max(1) {
-            dims = (dims.as_dvec3() * 0.99).as_uvec3().max(UVec3::ONE);
-        }
-        dims
+    /// Voxels that are in memory: its own, or else a pyramid's few that fill the same box.
+    pub fn at_hand(&self) -> Cow<'_, Self> {
+        let overview =
+            |pyramid: &Arc<Pyramid>| Cow::Owned(self.regridded(pyramid.overview.0, pyramid.overview.1.clone()));
+        self.pyramid.as_ref().map_or(Cow::Borrowed(self), overview)
     }
 
     /// The same box with fewer voxels, each the mean of those that it covers.

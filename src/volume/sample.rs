@@ -3,7 +3,7 @@
 use half::f16;
 use serde::{Deserialize, Serialize};
 
-use super::grid::Voxels;
+use super::voxels::Voxels;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -36,6 +36,16 @@ impl SampleType {
     /// From NumPy's letter for the kind (`u`, `i` or `f`) and a size.
     pub fn of_kind(kind: char, bits: u64) -> Option<Self> {
         clap::ValueEnum::from_str(&format!("{kind}{bits}"), false).ok()
+    }
+
+    /// That which these are kept in.
+    pub fn of(voxels: &Voxels) -> Self {
+        match voxels {
+            Voxels::U8(_) => Self::U8,
+            Voxels::I16(_) => Self::I16,
+            Voxels::U16(_) => Self::U16,
+            Voxels::F32(_) => Self::F32,
+        }
     }
 
     pub fn bytes(self) -> usize {

@@ -1,11 +1,15 @@
 //! A loaded volume, where it came from, and the statistics that choose how it is first shown.
 
-use super::generated::Generated;
-use super::grid::{Modality, Volume, Voxels};
-use super::info::{Info, Tally};
-use super::source::Source;
+use glam::DVec3;
 
-const MOST_PROBES: usize = 1 << 18;
+use super::generated::Generated;
+use super::grid::{Modality, Volume};
+use super::info::Info;
+use super::source::Source;
+use super::survey::Survey;
+use super::tally::Tally;
+use super::voxels::Voxels;
+
 const HISTOGRAM_BINS: usize = 128;
 const QUANTILES: usize = 4096;
 
@@ -24,6 +28,8 @@ pub struct Scan {
     pub threshold: f32,
     /// What surrounds the object reaches up to this.
     pub background: f32,
+    /// The centre of the voxels above the threshold, as an index, unless the middle voxel is one of them.
+    pub matter: Option<DVec3>,
     /// Counts over `range`.
     pub histogram: Vec<u32>,
     /// Evenly many voxels lie between each and the next. Padding is left out.
@@ -45,10 +51,11 @@ impl Generated {
 
 impl Scan {
     pub fn new(source: Source, volume: Volume) -> Self {
-        let tally = Tally::of(&volume.voxels).rescaled(volume.slope, volume.intercept);
+        let survey = volume.survey();
+        let tally = survey.tally;
         let range =
             tally.range().map_or([0.0, 1.0], |ends| <[f64; 2]>::from(ends).map(|end| end.clamp(-1e37, 1e37) as f32));
-        let values = sorted_probes(&volume);
+        let values = sorted_probes(&volume, &survey.probes);
         let share = |share: f64| values.get((share * values.len() as f64) as usize).copied().unwrap_or(range[0]);
         let around = range[0].abs().max(1.0) * 0.5;
         let window = [[share(0.002), share(0.9995)], [share(0.0), range[1]], range]
@@ -60,15 +67,17 @@ impl Scan {
             histogram[(((value - range[0]) / (range[1] - range[0]) * HISTOGRAM_BINS as f32) as usize)
                 .min(HISTOGRAM_BINS - 1)] += 1;
         }
-        let (info, has_gaps) = (Info::new("generated", &volume, tally, true), tally.has_gaps(&volume.voxels));
+        let (info, has_gaps) = (Info::new("generated", &volume, tally, true), survey.has_gaps);
+        let threshold = threshold(&values, window);
         Self {
             source,
             info,
             range,
             has_gaps,
             window,
-            threshold: threshold(&values, window),
-            background: background(&volume),
+            threshold,
+            matter: survey.centre_of_matter(threshold, volume.dims),
+            background: background(&survey.edges),
             histogram,
             quantiles: (0..QUANTILES).map(|index| share((index as f64 + 0.5) / QUANTILES as f64)).collect(),
             volume,
@@ -95,7 +104,8 @@ impl Scan {
         let stored = ((f64::from(filler) - self.volume.intercept) / self.volume.slope) as f32;
         let values: Vec<f32> = values.iter().map(|&value| if value.is_finite() { value } else { stored }).collect();
         let (hints, notes) = (self.volume.hints.clone(), self.volume.notes.clone());
-        let volume = Volume { hints, notes, ..self.volume.with_voxels(values.into()) };
+        let pyramid = self.volume.pyramid.as_ref().map(|pyramid| pyramid.filled(filler).into());
+        let volume = Volume { hints, notes, pyramid, ..self.volume.with_voxels(values.into()) };
         Some(Self::new(self.source.clone(), volume).described_by(self.info.clone()))
     }
 
@@ -106,31 +116,31 @@ impl Scan {
     }
 }
 
-/// Some of the values that are neither empty nor padding.
-fn sorted_probes(volume: &Volume) -> Vec<f32> {
-    let count = volume.voxel_count();
-    let stride = count.div_ceil(MOST_PROBES);
-    let probe = |first: usize| {
-        // Jittered, since a fixed stride could follow one column.
-        let mut value = [0.0];
-        volume.read_values((first + (first.wrapping_mul(0x9e37_79b9) >> 12) % stride).min(count - 1), &mut value);
-        value[0]
-    };
+/// Those that are neither empty nor padding.
+fn sorted_probes(volume: &Volume, probes: &[f32]) -> Vec<f32> {
     let is_data =
         |value: &f32| value.abs() <= 1e37 && volume.padding.is_none_or(|(low, high)| !(low..=high).contains(value));
-    let mut values: Vec<f32> = (0..count).step_by(stride).map(probe).filter(is_data).collect();
+    let mut values: Vec<f32> = probes.iter().copied().filter(is_data).collect();
     values.sort_unstable_by(f32::total_cmp);
     values
 }
 
 /// Nearly the highest value along the box's four upright edges.
-fn background(volume: &Volume) -> f32 {
-    let last = volume.dims - 1;
-    let edges = [(0, 0), (last.x, 0), (0, last.y), (last.x, last.y)];
-    let voxels = (0..=last.z).flat_map(|z| edges.map(|(x, y)| glam::uvec3(x, y, z)));
-    let mut values: Vec<f32> = voxels.map(|voxel| volume.value(voxel)).filter(|value| value.is_finite()).collect();
+fn background(edges: &[f32]) -> f32 {
+    let mut values: Vec<f32> = edges.iter().copied().filter(|value| value.is_finite()).collect();
     values.sort_unstable_by(f32::total_cmp);
     values.get(values.len() * 9 / 10).copied().unwrap_or(f32::MIN)
+}
+
+impl Volume {
+    pub fn survey(&self) -> Survey {
+        if let Some(pyramid) = &self.pyramid {
+            return pyramid.survey.clone();
+        }
+        let tally = Tally::of(&self.voxels).rescaled(self.slope, self.intercept);
+        let value = |index: usize| (self.slope * self.voxels.stored(index) + self.intercept) as f32;
+        Survey::new(self.dims, tally, Survey::places(self.dims).map(value))
+    }
 }
 
 /// Midway between the means of what lies below and above it.

@@ -43,6 +43,8 @@ pub struct ReadOptions {
     pub spacing: Option<DVec3>,
     /// For a file with no header.
     pub raw: Option<RawLayout>,
+    /// In bytes. A larger volume stays in its file, if that can be read piece by piece.
+    pub memory: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 
 use glam::{DAffine3, DMat3, DVec3};
 
+use super::collector::Collector;
+use super::description::Description;
 use super::files::{first_bytes, in_part, partner};
 use super::header::{Fields, missing};
 use super::request::{MAX_SIDE, Outcome, Request};
-use super::samples::Collector;
 use super::sources::unzipped;
-use super::stream::{Description, Layout, explain, require_bytes};
+use super::stream::{Layout, explain, require_bytes};
 use crate::text::{self, excerpt};
 use crate::volume::{Info, SampleType, Tally, Volume};
 
@@ -37,10 +38,10 @@ pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
     require_bytes(total_bytes, most_bytes).map_err(in_part(&data))?;
 
     let (chosen, slope) = bricks[request.options.frame as usize];
-    let (mut collector, mut tally) = (Collector::new(chosen.values() as usize), Tally::EMPTY);
+    let (mut collector, mut tally) = (Collector::new(chosen.dims)?, Tally::EMPTY);
     request.progress.begin(total_bytes);
     for ((layout, factor), frame) in bricks.iter().zip(0..) {
-        layout.each_piece(&mut source, 1, request, |_, values| {
+        layout.each_piece(&mut source, (0, 1), request, |_, values| {
             tally = tally.and(Tally::of(&values).rescaled(*factor, 0.0));
             if frame == request.options.frame { collector.append(values) } else { Ok(()) }
         })?;

@@ -3,10 +3,11 @@
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
+use super::description::Description;
 use super::files::{in_part, name_of, open, sibling, stays_inside};
 use super::request::{MAX_SIDE, Outcome, Request};
 use super::sources::{DEFLATE_MAX_RATIO, numbers};
-use super::stream::{Description, Layout, require_bytes};
+use super::stream::{Layout, require_bytes};
 use crate::text::excerpt;
 use crate::volume::{Info, SampleType, Volume};
 
@@ -109,10 +110,16 @@ impl DataFiles {
             require_bytes(share, most).map_err(|fault| if self.start > 0 { fault } else { in_part(path)(fault) })?;
         }
         let empty: Box<dyn Read> = Box::new(io::empty());
-        layout.read(Shares { data: self, next: 0, share, current: empty.take(0) }, about, request)
+        layout.read_skipping(
+            Shares { data: self, next: 0, share, current: empty.take(0) },
+            Shares::skip,
+            about,
+            request,
+        )
     }
 
-    fn open(&self, path: &Path, share: u64) -> Outcome<Box<dyn Read>> {
+    /// `skipped` bytes of the share are passed over.
+    fn open(&self, path: &Path, share: u64, mut skipped: u64) -> Outcome<Box<dyn Read>> {
         let (file, length) = open(path)?;
         let mut file = BufReader::with_capacity(1 << 16, file);
         file.seek(SeekFrom::Start(if self.skipped_bytes < 0 { length.saturating_sub(share) } else { self.start }))?;
@@ -125,6 +132,10 @@ impl DataFiles {
             let surplus = length.saturating_sub(file.stream_position()? + share);
             file.consume(if self.encoding == Encoding::Raw { blank.min(surplus) } else { blank } as usize);
         }
+        skipped = skipped.saturating_add(self.skipped_bytes.max(0) as u64);
+        if self.encoding == Encoding::Raw {
+            file.seek_relative(std::mem::take(&mut skipped).min(length) as i64)?;
+        }
         let is_gzip = file.fill_buf()?.starts_with(&[0x1f, 0x8b]);
         let mut source: Box<dyn Read> = match self.encoding {
             Encoding::Raw | Encoding::Text => Box::new(file),
@@ -132,7 +143,7 @@ impl DataFiles {
             Encoding::Deflate => Box::new(flate2::bufread::ZlibDecoder::new(file)),
             Encoding::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(file)),
         };
-        io::copy(&mut source.by_ref().take(self.skipped_bytes.max(0) as u64), &mut io::sink())?;
+        io::copy(&mut source.by_ref().take(skipped), &mut io::sink())?;
         Ok(if self.encoding == Encoding::Text { Box::new(numbers(BufReader::new(source), share / 4)) } else { source })
     }
 }
@@ -145,10 +156,27 @@ struct Shares<'a> {
     current: io::Take<Box<dyn Read>>,
 }
 
+impl Shares<'_> {
+    /// From the very start.
+    fn skip(&mut self, bytes: u64) -> io::Result<()> {
+        let within = bytes % self.share;
+        self.next = (bytes / self.share) as usize;
+        if self.data.encoding == Encoding::Text {
+            return io::copy(&mut self.take(within), &mut io::sink()).map(drop);
+        }
+        if let Some(path) = self.data.files.get(self.next) {
+            self.current =
+                self.data.open(path, self.share, within).map_err(io::Error::other)?.take(self.share - within);
+            self.next += 1;
+        }
+        Ok(())
+    }
+}
+
 impl Read for Shares<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if let (0, Some(path)) = (self.current.limit(), self.data.files.get(self.next)) {
-            self.current = self.data.open(path, self.share).map_err(io::Error::other)?.take(self.share);
+            self.current = self.data.open(path, self.share, 0).map_err(io::Error::other)?.take(self.share);
             self.next += 1;
         }
         let count = self.current.read(buffer)?;

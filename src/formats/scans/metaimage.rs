@@ -5,9 +5,10 @@ use std::path::Path;
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::data_files::{DataFiles, Encoding, named_files};
+use super::description::Description;
 use super::header::{self, Fields, missing, normalised};
 use super::request::{Outcome, Request};
-use super::stream::{Axis, Description, Layout};
+use super::stream::{Axis, Layout};
 use crate::text::excerpt;
 use crate::volume::{Info, SampleType, Volume};
 

@@ -5,10 +5,11 @@ use std::path::Path;
 
 use glam::{DAffine3, DMat3, DVec3, dvec3};
 
+use super::description::Description;
 use super::record::Record;
 use super::request::{Outcome, Request};
 use super::sources::unzipped;
-use super::stream::{Axis, Description, Layout, require_bytes};
+use super::stream::{Axis, Layout, require_bytes};
 use crate::volume::{Info, Modality, SampleType, Volume, are_sound_axes};
 
 const HEADER_BYTES: usize = 1024;

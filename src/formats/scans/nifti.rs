@@ -1,15 +1,16 @@
 //! NIfTI-1, NIfTI-2 and their ancestor Analyze 7.5: one file or a pair, gzipped or not, in either byte order.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use glam::{DAffine3, DMat3, DQuat, DVec3, dvec3};
 
-use super::files::{in_part, partner};
+use super::description::Description;
+use super::files::{in_part, open, partner};
 use super::record::Record;
 use super::request::{Outcome, Request};
 use super::sources::{unzipped, unzipped_start};
-use super::stream::{Axis, Description, Layout, require_bytes};
+use super::stream::{Axis, Layout, require_bytes};
 use crate::volume::{Info, SampleType, Volume, are_sound_axes, window_between};
 
 const VERSION_1_BYTES: u32 = 348;
@@ -40,13 +41,19 @@ pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
     }
     let layout = header.layout()?;
     let offset = if header.is_version_2 { header.integer(168, 8) as u64 } else { header.real(108, 0, 0) as u64 };
-    let ((mut source, most_bytes), offset) = if header.magic().starts_with(b"n+") {
-        (unzipped(&header_path)?, offset.max(u64::from(header_bytes) + 4))
+    let (data, offset) = if header.magic().starts_with(b"n+") {
+        (header_path, offset.max(u64::from(header_bytes) + 4))
     } else {
-        let data = partner(&header_path, ".hdr", ".img").ok_or("the .img file that holds its voxels is missing")?;
-        (unzipped(&data).map_err(in_part(&data))?, offset)
+        (partner(&header_path, ".hdr", ".img").ok_or("the .img file that holds its voxels is missing")?, offset)
     };
+    let (mut source, most_bytes) = unzipped(&data).map_err(in_part(&data))?;
     require_bytes(layout.bytes(), most_bytes.saturating_sub(offset))?;
+    let (mut file, length) = open(&data)?;
+    // Only a file that is not packed can hold no more than its length.
+    if most_bytes == length {
+        file.seek(SeekFrom::Start(offset))?;
+        return layout.read_plain(file, header.description(), request);
+    }
     io::copy(&mut source.by_ref().take(offset), &mut io::sink())?;
     layout.read(source, header.description(), request)
 }

@@ -3,9 +3,10 @@
 use std::io::{Read, Seek};
 use std::path::Path;
 
+use super::description::Description;
 use super::files::open;
 use super::request::{Outcome, Request};
-use super::stream::{Description, Layout, require_bytes};
+use super::stream::{Layout, require_bytes};
 use crate::text::excerpt;
 use crate::volume::{Info, SampleType, Volume};
 
@@ -23,7 +24,7 @@ pub fn read(path: &Path, request: &Request) -> Outcome<(Volume, Info)> {
     (&file).take(header_bytes.min(1 << 20).into()).read_to_end(&mut header)?;
     let layout = parse(&String::from_utf8_lossy(&header))?;
     require_bytes(layout.bytes(), length - file.stream_position()?)?;
-    layout.read(file, Description::bare("NumPy"), request)
+    layout.read_plain(file, Description::bare("NumPy"), request)
 }
 
 fn parse(header: &str) -> Outcome<Layout> {

@@ -5,10 +5,11 @@ use std::path::Path;
 use glam::{DAffine3, DMat3, DVec3, dvec3};
 
 use super::data_files::{DataFiles, Encoding, named_files};
+use super::description::Description;
 use super::header::{self, Fields, Line, millimetres_in, missing, normalised, unknown_unit};
 use super::request::{Outcome, Request};
 use super::segmentation;
-use super::stream::{Axis, Description, Layout};
+use super::stream::{Axis, Layout};
 use crate::text::excerpt;
 use crate::volume::{Info, ReadOptions, SampleType, Volume};
 

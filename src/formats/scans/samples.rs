@@ -1,5 +1,7 @@
 //! From stored bytes to voxels, and from several channels to one.
 
+use std::ops::Range;
+
 use glam::UVec2;
 use rayon::prelude::*;
 
@@ -56,59 +58,17 @@ impl Channels {
     }
 }
 
-/// Gathers voxels. Its memory grows only as they arrive, so a header that lies costs nothing.
-pub struct Collector {
-    voxels: Option<Voxels>,
-    total: usize,
-}
-
-impl Collector {
-    pub fn new(total: usize) -> Self {
-        Self { voxels: None, total }
-    }
-
-    pub fn append(&mut self, more: Voxels) -> Outcome<()> {
-        fn extend<T: Copy>(all: &mut Vec<T>, more: &[T], total: usize) -> Outcome<()> {
-            if all.capacity() - all.len() < more.len() {
-                all.try_reserve_exact(all.len().min(total.saturating_sub(all.len())).max(more.len())).map_err(
-                    |_| format!("there is not enough memory for its {} MiB of voxels", (total * size_of::<T>()) >> 20),
-                )?;
-            }
-            all.extend_from_slice(more);
-            Ok(())
-        }
-        let floats = |voxels: Voxels| each_type!(voxels, values => values.into_iter().map(Stored::to_f32).collect());
-        match (&mut self.voxels, more) {
-            (None, more) => self.voxels = Some(more),
-            (Some(Voxels::U8(all)), Voxels::U8(more)) => extend(all, &more, self.total)?,
-            (Some(Voxels::I16(all)), Voxels::I16(more)) => extend(all, &more, self.total)?,
-            (Some(Voxels::U16(all)), Voxels::U16(more)) => extend(all, &more, self.total)?,
-            (Some(_), more) => {
-                let (mut all, more): (Vec<f32>, Vec<f32>) =
-                    (self.voxels.take().map(floats).unwrap_or_default(), floats(more));
-                extend(&mut all, &more, self.total)?;
-                self.voxels = Some(all.into());
-            }
-        }
-        Ok(())
-    }
-
-    pub fn finish(self) -> Outcome<Voxels> {
-        self.voxels.filter(|voxels| voxels.count() == self.total).ok_or_else(|| "it holds too few voxels".into())
-    }
-}
-
-/// Decodes `count` planes of `plane_voxels` in parallel, a few at a time, and hands them to `take` in order.
+/// Decodes some planes of `plane_voxels` in parallel, a few at a time, and hands them to `take` in order.
 pub fn decode_planes<T: Send>(
-    count: usize,
+    Range { start, end: count }: Range<usize>,
     plane_voxels: usize,
     request: &Request,
     decode: impl Fn(usize) -> Outcome<T> + Sync,
     mut take: impl FnMut(usize, T) -> Outcome<()>,
 ) -> Outcome<()> {
     let batch = (BATCH_VOXELS / plane_voxels.max(1)).clamp(2, 256);
-    request.progress.begin(count as u64);
-    for first in (0..count).step_by(batch) {
+    request.progress.begin(count.saturating_sub(start) as u64);
+    for first in (start..count).step_by(batch) {
         let planes: Vec<_> = (first..count.min(first + batch)).into_par_iter().map(&decode).collect();
         for (index, plane) in (first..).zip(planes) {
             take(index, plane?)?;

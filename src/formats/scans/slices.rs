@@ -6,10 +6,11 @@ use glam::UVec2;
 use image::{ImageFormat, ImageReader};
 
 use super::codecs::guard::guarded;
+use super::collector::Collector;
+use super::description::Description;
 use super::files::{entries, first_bytes, in_part, name_of};
-use super::request::{Outcome, Request, checked_dims};
-use super::samples::{Channels, Collector, Slice, decode_planes};
-use super::stream::Description;
+use super::request::{Delivery, Outcome, Request};
+use super::samples::{Channels, Slice, decode_planes};
 use super::tiff;
 use crate::volume::{ChannelHints, Info, SampleType, Tally, Volume, Voxels};
 
@@ -41,7 +42,7 @@ pub fn read(folder: &Path, request: &Request) -> Outcome<(Volume, Info)> {
     }
     let (first, mut about) = decode(0)?;
     request.check_choice(1, first.channels)?;
-    let dims = checked_dims([first.size.x.into(), first.size.y.into(), images.len() as u64])?;
+    let dims = request.checked_dims([first.size.x.into(), first.size.y.into(), images.len() as u64])?;
     let checked = |index: usize| -> Outcome<Voxels> {
         let (slice, own) = decode(index)?;
         if (own.slope, own.intercept) != (about.slope, about.intercept) {
@@ -58,8 +59,10 @@ pub fn read(folder: &Path, request: &Request) -> Outcome<(Volume, Info)> {
         }
         Ok(slice.voxels)
     };
-    let mut collector = Collector::new(dims.as_usizevec3().element_product());
-    decode_planes(images.len(), first.voxels.count(), request, checked, |_, plane| collector.append(plane))?;
+    let mut collector = Collector::open(request, Delivery { dims, frames: 1, channels: first.channels, sent: 0..1 })?;
+    collector.rescale = (about.slope, about.intercept);
+    let planes = collector.skip(first.voxels.count())..images.len();
+    decode_planes(planes, first.voxels.count(), request, checked, |_, plane| collector.append(plane))?;
 
     let stray_note = |(path, _): &(PathBuf, _)| format!("{} is of another format, and was left out", name_of(path));
     about.notes.extend(left_out.into_iter().map(stray_note));

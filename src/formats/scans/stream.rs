@@ -3,16 +3,20 @@
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use glam::{DAffine3, DVec3, UVec3};
+use glam::UVec3;
 
+use super::collector::Collector;
+use super::description::Description;
 use super::files::open;
-use super::request::{Fault, Outcome, Request, checked_dims};
-use super::samples::{Channels, Collector};
-use crate::volume::{Hints, Info, Modality, SampleType, Tally, Volume, Voxels, each_type};
+use super::request::{Delivery, Fault, Outcome, Request, checked_sides};
+use super::samples::Channels;
+use crate::volume::{Info, SampleType, Tally, Volume, Voxels, each_type};
 
 const CHUNK_BYTES: usize = 1 << 20;
 /// Of frames times channels.
 const MAX_VALUES_PER_VOXEL: u64 = 1 << 24;
+/// So that no count of bytes overflows.
+const MAX_VALUES: u64 = 1 << 58;
 
 /// What an axis of a stored array runs through.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,62 +44,6 @@ pub struct Layout {
     is_colour: bool,
     pub sample: SampleType,
     pub big_endian: bool,
-}
-
-/// What a header says besides the layout.
-#[derive(Clone)]
-pub struct Description {
-    pub format: &'static str,
-    pub slope: f64,
-    pub intercept: f64,
-    pub to_patient: DAffine3,
-    /// Whether `to_patient` is in millimetres, and does not only give proportions.
-    pub has_spacing: bool,
-    pub oriented: bool,
-    pub modality: Modality,
-    pub hints: Hints,
-    pub notes: Vec<String>,
-}
-
-impl Description {
-    pub fn bare(format: &'static str) -> Self {
-        Self {
-            format,
-            slope: 1.0,
-            intercept: 0.0,
-            to_patient: DAffine3::IDENTITY,
-            has_spacing: false,
-            oriented: false,
-            modality: Modality::Unknown,
-            hints: Hints::default(),
-            notes: Vec::new(),
-        }
-    }
-
-    /// An axis whose spacing is negative runs backward.
-    pub fn with_spacing(self, spacing: Option<DVec3>) -> Self {
-        match spacing.filter(|spacing| spacing.is_finite() && spacing.abs().min_element() > 0.0) {
-            Some(spacing) => self.placed(DAffine3::from_scale(spacing), false),
-            None => self,
-        }
-    }
-
-    /// A spacing in no known unit.
-    pub fn with_proportions(self, spacing: DVec3) -> Self {
-        Self { has_spacing: false, ..self.with_spacing(Some(spacing / spacing.x.abs())) }
-    }
-
-    pub fn placed(self, to_patient: DAffine3, oriented: bool) -> Self {
-        Self { to_patient, has_spacing: true, oriented, ..self }
-    }
-
-    /// `tally` is of stored values.
-    pub fn complete(self, stored: Volume, tally: Tally, frames: u32, channels: u32) -> (Volume, Info) {
-        let Self { format, slope, intercept, to_patient, has_spacing, oriented, modality, hints, notes } = self;
-        let volume = Volume { slope, intercept, to_patient, oriented, modality, hints, notes, ..stored };
-        let info = Info::new(format, &volume, tally.rescaled(slope, intercept), has_spacing);
-        (volume, Info { frames, channels, ..info })
-    }
 }
 
 impl Layout {
@@ -129,8 +77,8 @@ impl Layout {
         if sizes.len() > 3 {
             return Err(format!("it has {} axes in space", sizes.len()).into());
         }
-        let dims = checked_dims([0, 1, 2].map(|axis| sizes.get(axis).copied().unwrap_or(1)))?;
-        if !(1..=MAX_VALUES_PER_VOXEL).contains(&frames.count.saturating_mul(channels.count)) {
+        let dims = checked_sides([0, 1, 2].map(|axis| sizes.get(axis).copied().unwrap_or(1)))?;
+        if !(1..=MAX_VALUES_PER_VOXEL).contains(&frames.count.saturating_mul(channels.count)) || stride > MAX_VALUES {
             let (frames, channels) = (frames.count, channels.count);
             return Err(format!("{frames} frames of {channels} channels are none, or past the limit").into());
         }
@@ -151,17 +99,17 @@ impl Layout {
         self.values() * self.sample.bytes() as u64
     }
 
-    /// Hands all values to `take`, in pieces that are multiples of `unit`, each with the index of its first.
+    /// Hands the values from `start` on to `take`, in pieces that are multiples of `unit`, each with the index of its first.
     pub fn each_piece(
         &self,
         mut source: impl Read,
-        unit: usize,
+        (start, unit): (u64, usize),
         request: &Request,
         mut take: impl FnMut(u64, Voxels) -> Outcome<()>,
     ) -> Outcome<()> {
         let piece = (CHUNK_BYTES / self.sample.bytes()).next_multiple_of(unit);
         let mut bytes = Vec::new();
-        for first in (0..self.values()).step_by(piece) {
+        for first in (start..self.values()).step_by(piece) {
             let size = (piece as u64).min(self.values() - first) * self.sample.bytes() as u64;
             bytes.clear();
             source.by_ref().take(size).read_to_end(&mut bytes).map_err(|error| explain(error, self.bytes()))?;
@@ -175,15 +123,30 @@ impl Layout {
     }
 
     /// Reads all frames for their statistics, and keeps the chosen one.
-    pub fn read(&self, mut source: impl Read, mut about: Description, request: &Request) -> Outcome<(Volume, Info)> {
+    pub fn read(&self, source: impl Read, about: Description, request: &Request) -> Outcome<(Volume, Info)> {
+        let discard = |source: &mut _, bytes| io::copy(&mut Read::take(source, bytes), &mut io::sink()).map(drop);
+        self.read_skipping(source, discard, about, request)
+    }
+
+    /// The same from a file that holds them plainly.
+    pub fn read_plain(&self, file: impl Read + Seek, about: Description, request: &Request) -> Outcome<(Volume, Info)> {
+        self.read_skipping(file, |file, bytes| file.seek_relative(bytes as i64), about, request)
+    }
+
+    /// `skip` passes over the first bytes, if a sink has no need of them.
+    pub fn read_skipping<R: Read>(
+        &self,
+        mut source: R,
+        skip: impl FnOnce(&mut R, u64) -> io::Result<()>,
+        mut about: Description,
+        request: &Request,
+    ) -> Outcome<(Volume, Info)> {
         let (frames, channels) = (self.frames, self.channels);
         request.check_choice(frames.count as u32, channels.count as u32)?;
         let wanted = Channels::interleaved(channels.count as u32, self.is_colour, request).wanted;
         // Once a channel is picked, its axis is gone from the stride of the frames.
         let inner_channels = if channels.stride < frames.stride { channels.count } else { 1 };
         let frames = Extra { stride: frames.stride / inner_channels, ..frames };
-        let (mut collector, mut tally) = (Collector::new(self.dims.as_usizevec3().element_product()), Tally::EMPTY);
-        let mut picked = 0;
 
         // Where frames come one after another, reading may stop behind the last that is needed.
         let is_outermost = self.frames.stride.saturating_mul(frames.count) == self.values();
@@ -191,9 +154,18 @@ impl Layout {
         let needed = Self { frames: Extra { count, ..self.frames }, ..*self };
         about.hints.is_colour = self.is_colour;
 
+        let (chosen, sends_all) = (request.options.frame, is_outermost && request.sink.is_some());
+        let sent = if sends_all { 0..frames.count as u32 } else { chosen..chosen + 1 };
+        let delivery = Delivery { dims: self.dims, frames: frames.count as u32, channels: channels.count as u32, sent };
+        let (mut collector, mut tally) = (Collector::open(request, delivery)?, Tally::EMPTY);
+        collector.rescale = (about.slope, about.intercept);
+        let is_in_order = channels.count == 1 && (sends_all || frames.count == 1);
+        let mut picked = if is_in_order { collector.skip(1) as u64 } else { 0 };
+        skip(&mut source, picked * self.sample.bytes() as u64).map_err(|error| explain(error, self.bytes()))?;
+
         request.progress.begin(needed.bytes());
         let unit = if wanted.is_none() { (channels.count * channels.stride) as usize } else { 1 };
-        needed.each_piece(&mut source, unit, request, |first, values| {
+        needed.each_piece(&mut source, (picked, unit), request, |first, values| {
             let values = match wanted {
                 Some(channel) => channels.select(values, first, channel as u64),
                 None => Channels { count: channels.count as usize, run: channels.stride as usize, wanted }.pick(values),
@@ -201,7 +173,7 @@ impl Layout {
             tally = tally.and(Tally::of(&values));
             let first = picked;
             picked += values.count() as u64;
-            collector.append(frames.select(values, first, request.options.frame.into()))
+            collector.append(if sends_all { values } else { frames.select(values, first, chosen.into()) })
         })?;
         // A compressed stream's checksum is tested only at its end.
         source.read(&mut [0]).map_err(|error| explain(error, self.bytes()))?;
@@ -258,5 +230,5 @@ pub fn read_headerless(path: &Path, request: &Request) -> Outcome<(Volume, Info)
         return Err(format!("that size and type make {} bytes, but it holds {available}", layout.bytes()).into());
     }
     file.seek(SeekFrom::Start(raw.offset))?;
-    layout.read(file, Description::bare("raw"), request)
+    layout.read_plain(file, Description::bare("raw"), request)
 }

@@ -43,6 +43,7 @@ impl VolumeSettings {
         self.label_table = labels.table.as_ref().map(|table| table.path.clone());
         self.label_colours = Some(List(colours.collect())).filter(|list| !list.0.is_empty());
         self.hide_labels = Some(List(labels.hidden.iter().copied().collect())).filter(|list| !list.0.is_empty());
+        self.only_labels = labels.only.as_ref().map(|only| List(only.iter().copied().collect()));
         self.label_style = Some(labels.style);
         self.label_opacity = Some(widened(labels.fill_opacity));
         self.label_surface_opacity = Some(widened(labels.surface_opacity));
@@ -66,6 +67,7 @@ impl VolumeSettings {
         }
         if later.labels.is_some() || later.as_labels.is_some_and(|own| Some(own) != self.as_labels) {
             (self.labels, self.label_table, self.label_colours, self.hide_labels) = Default::default();
+            self.only_labels = None;
             (self.as_labels, self.label_style, self.label_opacity, self.label_surface_opacity) = Default::default();
         }
         self.label_table.take_if(|_| later.label_table.is_some());
@@ -78,6 +80,7 @@ impl VolumeSettings {
     pub(super) fn apply_layers(&self, scene: &mut VolumeScene, folder: &Path) -> Result<()> {
         self.apply_channels(&mut scene.channels).map_err(Error::Usage)?;
         self.apply_labels(scene.labels.as_mut()).map_err(Error::Usage)?;
+        scene.memory = self.memory_bytes().or(scene.memory);
         set(&mut scene.colour_bar, self.colour_bar.or(self.guides));
         self.apply_overlays(&mut scene.overlays, folder)
     }
@@ -115,10 +118,13 @@ impl VolumeSettings {
         }
         if let Some(List(only)) = &self.only_labels {
             let numbers = || labels.map.labels.iter().map(|label| label.number);
-            if let Some(stranger) = only.iter().find(|&&wanted| numbers().all(|number| number != wanted)) {
+            if let Some(stranger) = only.iter().find(|&&wanted| numbers().all(|number| number != wanted))
+                && !labels.map.is_partial()
+            {
                 return Err(format!("{} has no label {stranger}", labels.map.source.name()));
             }
             labels.hidden = numbers().filter(|number| !only.contains(number)).collect();
+            labels.only = labels.map.is_partial().then(|| only.iter().copied().collect());
         }
         set(&mut labels.hidden, self.hide_labels.as_ref().map(|list| list.0.iter().copied().collect()));
         set(&mut labels.style, self.label_style);

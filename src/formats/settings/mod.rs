@@ -13,8 +13,8 @@ use clap::Args;
 use serde::{Deserialize, Serialize};
 
 use self::fractal::FractalSettings;
-pub use self::values::List;
-use self::values::{Sizes, Text, set};
+use self::values::set;
+pub use self::values::{List, Numbers, Sizes, Text};
 pub use self::volume::{Intent, VolumeSettings};
 use super::palettes;
 use crate::error::{Error, Result};

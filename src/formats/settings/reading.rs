@@ -40,6 +40,10 @@ impl VolumeSettings {
         self.window.is_some() || self.level.is_some() || self.transfer.is_some() || self.opacity_points.is_some()
     }
 
+    pub(super) fn memory_bytes(&self) -> Option<u64> {
+        self.memory.map(|mebibytes| u64::from(mebibytes) << 20)
+    }
+
     /// `earlier`, with what these settings say of reading.
     pub fn read_options(&self, earlier: ReadOptions) -> Result<ReadOptions> {
         let spacing = self.spacing.map(|spacing| DVec3::from(spacing.0));
@@ -58,6 +62,7 @@ impl VolumeSettings {
             series: self.series.clone().or(earlier.series),
             spacing: spacing.or(earlier.spacing),
             raw,
+            memory: self.memory_bytes().or(earlier.memory),
         })
     }
 }

@@ -55,6 +55,10 @@ pub struct VolumeSettings {
     /// What to pass over before them
     #[arg(long, value_name = "BYTES")]
     pub raw_offset: Option<u64>,
+    /// The most that voxels may take on the device, and in the host's cache. By default it follows from the device
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
+    #[serde(skip)]
+    pub memory: Option<u32>,
     /// What a ray shows
     #[arg(long, ignore_case = true)]
     pub mode: Option<Mode>,
@@ -187,7 +191,6 @@ pub struct VolumeSettings {
     pub hide_labels: Option<List<i64>>,
     /// Hides all other labels
     #[arg(long, value_name = "N,...", allow_hyphen_values = true)]
-    #[serde(skip)]
     pub only_labels: Option<List<i64>>,
     /// How labels are drawn in slices
     #[arg(long, ignore_case = true)]

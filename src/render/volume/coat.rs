@@ -3,12 +3,14 @@
 //! Each pane has its own. Where one thing can hide another, a single coat takes all layers along the same ray. In a
 //! projection nothing does, so each channel and each overlay is projected alone, as fast as a scan of its own.
 
+use std::sync::Arc;
+
 use glam::{DVec3, IVec2, UVec2};
 
 use super::job::Job;
 use crate::render::frame::{Purpose, Region};
 use crate::scene::{Mode, Overlay, Palette, Pane, VolumeScene};
-use crate::volume::{Camera, Placement, Rays};
+use crate::volume::{Camera, Placement, Rays, Scan};
 
 /// How far the denoiser reaches, in pixels.
 pub const APRON: u32 = 15;
@@ -31,6 +33,8 @@ pub struct Coat {
     pub extent: UVec2,
     pub frame_size: UVec2,
     pub blend: Blend,
+    /// Whether it only stands in while the view moves.
+    pub is_preview: bool,
 }
 
 impl Coat {
@@ -57,6 +61,7 @@ impl Coat {
             extent: size,
             frame_size: job.region.size,
             blend: Blend::Add,
+            is_preview: false,
         })
     }
 
@@ -117,6 +122,14 @@ impl Coat {
     pub fn is_layered(&self) -> bool {
         let scene = &self.job.subject;
         scene.as_labels || scene.labels.is_some() || !scene.channels.is_empty() || !scene.overlays.is_empty()
+    }
+
+    /// The scans that its kernel reads, in the order of their bindings. With `as_labels`, the first is none.
+    pub fn scans(&self) -> impl Iterator<Item = Option<&Arc<Scan>>> {
+        let (scene, guest) = (&self.job.subject, self.guest.as_ref().map(|guest| &guest.scan));
+        let mut channels = scene.channels.iter().map(|own| &own.scan);
+        let first = guest.or(channels.next()).or((!scene.as_labels).then_some(&scene.scan));
+        [first].into_iter().chain(channels.chain(scene.overlays.iter().map(|own| &own.scan)).map(Some))
     }
 
     /// Of the volume whose texels the kernel's positions count.

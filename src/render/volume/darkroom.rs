@@ -33,7 +33,7 @@ impl Darkroom {
             let gain = tracing.exposure.exp2() * if tracing.tone_map { FILM_SPEED } else { 1.0 };
             let developing = &Developing {
                 stride: stride as i32,
-                per_path: 1.0 / passes.pass as f32,
+                per_path: 1.0 / passes.pass.max(1) as f32,
                 pixel_size: (2.0 * half_height / radius / f64::from(coat.job.size.y)) as f32,
                 gain: if left == 0 { gain as f32 } else { 1.0 },
             };

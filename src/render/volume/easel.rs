@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use glam::Vec4;
+
 use super::coat::Coat;
 use super::darkroom::Darkroom;
 use super::march::Sources;
@@ -75,11 +77,15 @@ impl Easel {
         self.pictures.iter().flatten().last()
     }
 
+    pub fn latest_mut(&mut self) -> Option<&mut Passes> {
+        self.pictures.iter_mut().flatten().last()
+    }
+
     /// With as many pixels as can be drawn in this many seconds.
     pub fn start_preview(&mut self, gpu: &Gpu, resident: &Resident, seconds: f64) -> Result<()> {
         let pixels = self.pacer.mean_rate().map_or(FIRST_PREVIEW_PIXELS, |rate| rate * seconds / self.tiles_per_pixel);
         let job = self.coat.job.shrunk(pixels / f64::from(self.coat.job.size.element_product()));
-        self.start(gpu, resident, Coat { job, ..self.coat.clone() }, 0)
+        self.start(gpu, resident, Coat { job, is_preview: true, ..self.coat.clone() }, 0)
     }
 
     /// Unless it has been started.
@@ -99,13 +105,35 @@ impl Easel {
         Ok(())
     }
 
+    /// The tiles that the next slice may take.
+    pub fn allowance(&self, gpu: &Gpu, tempo: Tempo) -> Result<u32> {
+        let slowest_rate = self.latest().ok_or_else(no_frame)?.marcher.slowest_rate(gpu);
+        Ok(self.pacer.slice(tempo, slowest_rate).max(FEWEST_TILES) as u32)
+    }
+
     /// Records one slice of the latest picture.
     pub fn record(&mut self, gpu: &Gpu, resident: &Resident, costs: &Buffer, tempo: Tempo) -> Result<Effort> {
-        let (_span, passes) =
-            (trace::span("record slice"), self.pictures.iter_mut().flatten().last().ok_or_else(no_frame)?);
-        let allowance = self.pacer.slice(tempo, passes.marcher.slowest_rate(gpu)).max(FEWEST_TILES) as u32;
+        let (_span, allowance) = (trace::span("record slice"), self.allowance(gpu, tempo)?);
+        let passes = self.pictures.iter_mut().flatten().last().ok_or_else(no_frame)?;
         let tiles = passes.record(gpu, Sources { resident, tables: &self.tables }, costs, allowance)?;
         Ok((allowance.min(passes.tile_count), tiles))
+    }
+
+    /// The same through the cache of bricks, as [`Passes::march_paged`].
+    pub fn record_paged(
+        &mut self,
+        gpu: &Gpu,
+        resident: &Resident,
+        costs: &Buffer,
+        list: Vec<Vec4>,
+        pass: u32,
+        meanwhile: bool,
+    ) -> Result<()> {
+        let _span = trace::span("record slice");
+        // New bricks may have brought labels that have no colours yet.
+        self.tables.update(gpu, &self.coat, resident)?;
+        let (passes, sources) = (self.latest().ok_or_else(no_frame)?, Sources { resident, tables: &self.tables });
+        passes.march_paged(gpu, sources, costs, list, pass, meanwhile)
     }
 
     pub fn learn(&mut self, (allowance, tiles): Effort, time: Duration) {
@@ -114,8 +142,9 @@ impl Easel {
 
     /// The latest picture that has a whole pass, as it is to be seen, and its coat.
     pub fn shown(&mut self, gpu: &Gpu) -> Result<Option<(Image, &Coat)>> {
-        let whole =
-            |(index, passes): (usize, _)| Some((index, Option::as_ref(passes).filter(|own: &&Passes| own.pass > 0)?));
+        let whole = |(index, passes): (usize, _)| {
+            Some((index, Option::as_ref(passes).filter(|own: &&Passes| own.is_showable())?))
+        };
         let Some((index, passes)) = self.pictures.iter().enumerate().rev().find_map(whole) else { return Ok(None) };
         let state = (index, passes.pass);
         let image = match &self.developed {

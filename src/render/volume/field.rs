@@ -11,6 +11,8 @@ pub struct Field {
     pub units: Units,
     /// In the data's units.
     pub range: [f32; 2],
+    /// The same, or wider if not all voxels have been seen.
+    pub reach: [f32; 2],
     pub has_gaps: bool,
     pub blocks: Blocks,
     /// The scan, if these are its very voxels.
@@ -62,7 +64,7 @@ impl Field {
     /// A grid with nothing in it, for layers to be drawn in.
     pub fn blank(dims: UVec3) -> Self {
         let (units, blocks) = (Units::new(1.0, 0.0), Blocks::blank(dims));
-        Self { dims, units, range: [0.0, 1.0], has_gaps: false, blocks, source: None }
+        Self { dims, units, range: [0.0, 1.0], reach: [0.0, 1.0], has_gaps: false, blocks, source: None }
     }
 
     /// The strongest of some channels, as `mixed_at` in `layers.glsl` gives it. Each comes with the values that are
@@ -71,7 +73,7 @@ impl Field {
         let parts: Vec<_> = channels.iter().map(|(field, ends)| (&field.blocks, *ends)).collect();
         let (dims, [low, high]) = (channels[0].0.dims, window.map(f64::from));
         let (units, blocks) = (Units::new(high - low, low), Blocks::strongest(dims, &parts, window));
-        Self { dims, units, range: window, has_gaps: false, blocks, source: None }
+        Self { dims, units, range: window, reach: window, has_gaps: false, blocks, source: None }
     }
 }
 

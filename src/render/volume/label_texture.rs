@@ -2,7 +2,6 @@
 
 use glam::UVec3;
 
-use super::texture::reduction;
 use crate::error::Result;
 use crate::gpu::{Format, Gpu, Image, Shape};
 use crate::trace;
@@ -12,22 +11,22 @@ pub struct LabelTexture {
     pub entries: Image,
     pub dims: UVec3,
     pub blocks: Blocks,
-    pub warning: Option<String>,
+}
+
+/// That holds a map's entries.
+pub fn label_format(map: &LabelMap) -> Format {
+    match map.entries.voxels {
+        Voxels::U8(_) => Format::R8Uint,
+        Voxels::I16(_) | Voxels::U16(_) => Format::R16Uint,
+        Voxels::F32(_) => Format::R32Uint,
+    }
 }
 
 impl LabelTexture {
+    /// Of a map that is within the device's limits.
     pub fn upload(gpu: &Gpu, map: &LabelMap) -> Result<Self> {
-        let (_span, abilities) = (trace::span("upload labels"), gpu.abilities());
-        let format = match map.entries.voxels {
-            Voxels::U8(_) => Format::R8Uint,
-            Voxels::I16(_) | Voxels::U16(_) => Format::R16Uint,
-            Voxels::F32(_) => Format::R32Uint,
-        };
-        let most_voxels = abilities.max_allocation_bytes.min(abilities.memory_bytes / 4) / format.texel_bytes();
-        let dims = map.entries.dims_within(abilities.max_image_3d, most_voxels);
-        let thinned = (dims != map.entries.dims).then(|| map.entries.thinned(dims));
-        let (volume, entries) =
-            (thinned.as_ref().unwrap_or(&map.entries), gpu.image("labels", Shape::Volume(dims), format)?);
+        let (_span, volume, dims) = (trace::span("upload labels"), &map.entries, map.entries.dims);
+        let entries = gpu.image("labels", Shape::Volume(dims), label_format(map))?;
         match &volume.voxels {
             Voxels::U8(all) => gpu.upload(&entries, all),
             Voxels::I16(all) => gpu.upload(&entries, all),
@@ -37,6 +36,6 @@ impl LabelTexture {
                 Ok(())
             }),
         }?;
-        Ok(Self { entries, dims, blocks: Blocks::of(volume), warning: reduction(map.entries.dims, dims) })
+        Ok(Self { entries, dims, blocks: Blocks::of(volume) })
     }
 }

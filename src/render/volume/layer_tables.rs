@@ -6,13 +6,14 @@ use super::coat::Coat;
 use super::field::Field;
 use super::lookup::{Lookup, extinction};
 use super::resident::Resident;
+use super::sight::Sight;
 use super::skips::Footprints;
 use crate::error::Result;
 use crate::gpu::shared_constants::LOOKUP_ENTRIES;
 use crate::gpu::{Format, Gpu, Image, Shape};
 use crate::render::plane::Plane;
 use crate::scene::{Labels, Mode, Overlay};
-use crate::volume::{Blocks, Placement};
+use crate::volume::{Blocks, Label, Placement};
 
 /// In 3D, an overlay at the end of its window has its opacity over this share of the scan's radius.
 pub const OVERLAY_UNIT: f64 = 0.02;
@@ -42,6 +43,7 @@ pub struct LayerTables {
     pub label_skips: Image,
     /// For each overlay, from its texels to its entries.
     pub overlay_scales: Vec<Vec2>,
+    pub overlay_sights: Vec<Sight>,
 }
 
 impl LayerTables {
@@ -51,6 +53,7 @@ impl LayerTables {
             rows: Plane::new(gpu, "layer tables", Format::Rgba32Float)?,
             label_skips,
             overlay_scales: Vec::new(),
+            overlay_sights: Vec::new(),
         })
     }
 
@@ -58,7 +61,8 @@ impl LayerTables {
         let (scene, mut texels, mut extents) = (&coat.job.subject, Vec::new(), Extents::default());
         let to_field =
             |placement: Placement, dims| coat.placement().to_grid(field.dims) * placement.to_grid(dims).inverse();
-        self.overlay_scales.clear();
+        let has_blocks = scene.mode != Mode::Slice && resident.cache().is_none();
+        (self.overlay_scales, self.overlay_sights) = Default::default();
         for overlay in &scene.overlays {
             let (own, mut lookup) =
                 (&resident.texture(&overlay.scan)?.field, overlay_lookup(overlay, overlay.span(), scene.mode));
@@ -68,7 +72,8 @@ impl LayerTables {
                 Mode::Path => texels.extend(lookup.albedos(f64::MAX)),
                 _ => texels.extend(lookup.running_sums()),
             }
-            if scene.mode != Mode::Slice {
+            self.overlay_sights.push(Sight::of_lookup(&lookup, scene.mode, own.units, OVERLAY_UNIT.recip()));
+            if has_blocks {
                 let greatest = lookup.greatest();
                 let strengths = own.blocks.map(|low, high| greatest(low, high) / OVERLAY_UNIT as f32);
                 let to_field = to_field(overlay.placement, own.dims);
@@ -76,8 +81,9 @@ impl LayerTables {
             }
         }
         if let Some((labels, texture)) = scene.labels.as_ref().zip(resident.labels()) {
-            let colours = label_colours(labels);
-            if scene.mode != Mode::Slice {
+            let colours =
+                label_colours(labels, &resident.cache().map(|cache| cache.unlisted_labels()).unwrap_or_default());
+            if has_blocks {
                 let (blocks, visible) = (&texture.blocks, visible_labels(&texture.blocks, &colours));
                 let strengths = visible.iter().copied().map(f32::from).collect();
                 extents.labels = Some(Extent { blocks, to_field: to_field(labels.placement, texture.dims), strengths });
@@ -106,9 +112,10 @@ pub fn overlay_lookup(overlay: &Overlay, span: [f32; 2], mode: Mode) -> Lookup {
     })
 }
 
-/// By entry. All of a hidden label's is zero.
-fn label_colours(labels: &Labels) -> Vec<Vec4> {
-    let colours = labels.map.labels.iter().map(|label| match labels.hidden.contains(&label.number) {
+/// By entry, with the `unlisted` labels last. All of a hidden label's is zero.
+fn label_colours(labels: &Labels, unlisted: &[i64]) -> Vec<Vec4> {
+    let unlisted: Vec<Label> = unlisted.iter().map(|&number| Label { number, ..Label::default() }).collect();
+    let colours = labels.map.labels.iter().chain(&unlisted).map(|label| match labels.is_hidden(label.number) {
         true => Vec4::ZERO,
         false => (Vec3::from(labels.colour_of(label).map(f32::from)) / 255.0).extend(1.0),
     });

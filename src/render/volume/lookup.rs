@@ -106,6 +106,26 @@ impl Lookup {
         }
     }
 
+    /// The lowest and the highest range of values within which nothing can be seen, if there is any.
+    pub fn hidden_ranges(&self) -> Vec<[f64; 2]> {
+        let runs = self.entries.chunk_by(|a, b| (a.w > 0.0) == (b.w > 0.0)).scan(0, |end, run| {
+            *end += run.len();
+            Some((run[0].w == 0.0).then_some((*end - run.len(), *end - 1)))
+        });
+        // With the margins of `entries_between`.
+        let value = |entry: f64| self.start + entry * self.width;
+        let range = |(first, last): (usize, usize)| {
+            let low = if first == 0 { f64::MIN } else { value(first as f64 + 2.01) };
+            [low, if last == LAST { f64::MAX } else { value(last as f64 - 0.01) }]
+        };
+        let ranges: Vec<[f64; 2]> = runs.flatten().map(range).filter(|[low, high]| low <= high).collect();
+        ranges.first().into_iter().chain(ranges.last()).copied().collect()
+    }
+
+    pub fn greatest_of_all(&self) -> f64 {
+        self.entries.iter().map(|entry| entry.w).fold(0.0, f64::max)
+    }
+
     /// A function that gives the greatest fourth part between two values, in constant time.
     pub fn greatest(&self) -> impl Fn(f32, f32) -> f32 {
         // Level n has the greatest of the 2^n entries from each on.

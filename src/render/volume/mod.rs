@@ -1,12 +1,15 @@
 //! The volume pipeline. A frame is made of coats. Each pass of a coat sends one ray through every pixel, a band of
 //! tiles at a time, and blends it into that coat's canvas.
 
+mod bricks;
 mod coat;
 mod coverage;
 mod darkroom;
 mod easel;
+mod encoding;
 mod field;
 mod finish;
+mod focus;
 mod gauges;
 mod guides;
 mod job;
@@ -18,7 +21,9 @@ mod parameters;
 mod passes;
 mod pipeline;
 mod resident;
+mod sight;
 mod skips;
+mod streamer;
 mod strokes;
 mod tables;
 #[cfg(test)]

@@ -1,15 +1,18 @@
 //! One picture's way through its passes. The full picture and a window's preview each have one.
 
+use std::ops::Range;
+
 use glam::{IVec2, UVec2, UVec3, Vec2, Vec4};
 
+use super::bricks::Schedule;
 use super::coat::Coat;
 use super::coverage;
+use super::encoding::EMPTY;
 use super::job::Job;
 use super::march::{Marcher, Sources};
-use super::texture::EMPTY;
 use crate::error::Result;
 use crate::gpu::shaders::{Band, Tiling};
-use crate::gpu::shared_constants::{SCOUT_SPACING, TILE_LIST_WIDTH};
+use crate::gpu::shared_constants::{SCOUT_SPACING, SEATS, TILE_LIST_WIDTH};
 use crate::gpu::{Buffer, Filter, Format, Gpu, Image, tiles_over};
 use crate::render::frame::Purpose;
 use crate::render::plane::Plane;
@@ -64,6 +67,8 @@ pub struct Passes {
     is_scouting: bool,
     pub pass: u32,
     tile: u32,
+    /// If its voxels come in bricks, this says which tiles are next.
+    pub schedule: Option<Schedule>,
 }
 
 impl Passes {
@@ -71,9 +76,13 @@ impl Passes {
     pub fn start(gpu: &Gpu, coat: Coat, sources: Sources, sheet: &mut Sheet) -> Result<Self> {
         let mut list = coverage::tiles(&coat, sources.tables);
         let tile_count = list.len() as u32;
-        let tiles = sheet.tiles.reserve(UVec2::new(TILE_LIST_WIDTH, tile_count.div_ceil(TILE_LIST_WIDTH)))?.clone();
-        list.resize(tiles.size().element_product() as usize, Vec4::ZERO);
-        gpu.upload(&tiles, &list)?;
+        let schedule = sources.resident.cache().map(|cache| Schedule::new(&list, &coat.job, cache.fewest_slots()));
+        let listed = if schedule.is_some() { SEATS } else { tile_count };
+        let tiles = sheet.tiles.reserve(UVec2::new(TILE_LIST_WIDTH, listed.div_ceil(TILE_LIST_WIDTH)))?.clone();
+        if schedule.is_none() {
+            list.resize(tiles.size().element_product() as usize, Vec4::ZERO);
+            gpu.upload(&tiles, &list)?;
+        }
         let marcher = Marcher::new(coat, sources)?;
         let (job, is_scouting) = (&marcher.coat.job, marcher.takes_scouts());
         let scouts = if is_scouting { job.region.size.map(|side| side.div_ceil(SCOUT_SPACING)) } else { UVec2::ONE };
@@ -88,6 +97,7 @@ impl Passes {
             is_scouting,
             pass: if tile_count == 0 { job.samples } else { 0 },
             tile: 0,
+            schedule,
             marcher,
         })
     }
@@ -97,7 +107,15 @@ impl Passes {
         self.pass == self.samples
     }
 
+    /// Whether every pixel of its canvas shows something.
+    pub fn is_showable(&self) -> bool {
+        self.pass > 0 || self.schedule.as_ref().is_some_and(Schedule::is_sketched)
+    }
+
     pub fn fraction(&self) -> f32 {
+        if let Some(schedule) = &self.schedule {
+            return schedule.fraction();
+        }
         let tile = if self.is_scouting { 0 } else { self.tile };
         (self.pass as f32 + tile as f32 / self.tile_count.max(1) as f32) / self.samples as f32
     }
@@ -119,20 +137,42 @@ impl Passes {
         Ok(allowance - left)
     }
 
-    fn march(&self, gpu: &Gpu, sources: Sources, costs: &Buffer, count: u32) -> Result<()> {
+    /// Records one pass over some tiles through the cache of bricks. They are listed as `tiles.glsl` takes them.
+    pub fn march_paged(
+        &self,
+        gpu: &Gpu,
+        sources: Sources,
+        costs: &Buffer,
+        mut list: Vec<Vec4>,
+        pass: u32,
+        meanwhile: bool,
+    ) -> Result<()> {
+        let count = list.len() as u32;
+        list.resize(self.tiles.size().element_product() as usize, Vec4::ZERO);
+        gpu.upload(&self.tiles, &list)?;
+        let band = &self.band(pass, 0..count);
+        let tiling = Tiling { canvas: &self.canvas, costs, tiles: (&self.tiles, Filter::Nearest), band };
+        self.marcher.dispatch_paged(gpu, sources, tiling, &self.notes, meanwhile, groups_for(count))
+    }
+
+    fn band(&self, pass: u32, tiles: Range<u32>) -> Band {
         let Coat { corner, frame_size, .. } = self.marcher.coat;
         let corner = corner.max(IVec2::ZERO).as_uvec2();
-        let mut band = Band {
-            corner: self.corner + sample_position(self.pass, self.samples),
-            first_tile: self.tile,
-            end_tile: self.tile + count,
+        Band {
+            corner: self.corner + sample_position(pass, self.samples),
+            first_tile: tiles.start,
+            end_tile: tiles.end,
             first_cost: corner.y * frame_size.x + corner.x,
             width: frame_size.x,
             scout_columns: 0,
-            weight: 1.0 / (self.pass + 1) as f32,
-            phase: (self.pass as f32 * 0.618_034).fract(),
-            pass: self.pass,
-        };
+            weight: 1.0 / (pass + 1) as f32,
+            phase: (pass as f32 * 0.618_034).fract(),
+            pass,
+        }
+    }
+
+    fn march(&self, gpu: &Gpu, sources: Sources, costs: &Buffer, count: u32) -> Result<()> {
+        let mut band = self.band(self.pass, self.tile..self.tile + count);
         let (canvas, notes) = if self.is_scouting {
             band.corner = self.corner + SCOUT_SPACING as f32 / 2.0;
             band.scout_columns = tiles_over(self.notes.size()).x;
@@ -141,12 +181,14 @@ impl Passes {
         } else {
             (&self.canvas, &self.notes)
         };
-        let (tiling, run) = (
-            Tiling { canvas, costs, tiles: (&self.tiles, Filter::Nearest), band: &band },
-            RUN_TILES.min(count.div_ceil(8)),
-        );
-        self.marcher.dispatch(gpu, sources, tiling, notes, UVec3::new(run, count.div_ceil(2 * run), 2))
+        let tiling = Tiling { canvas, costs, tiles: (&self.tiles, Filter::Nearest), band: &band };
+        self.marcher.dispatch(gpu, sources, tiling, notes, groups_for(count))
     }
+}
+
+fn groups_for(tiles: u32) -> UVec3 {
+    let run = RUN_TILES.min(tiles.div_ceil(8));
+    UVec3::new(run, tiles.div_ceil(2 * run), 2)
 }
 
 /// A regular grid within the pixel, taken in an order that covers it evenly from the start.

@@ -4,10 +4,11 @@ use std::time::{Duration, Instant};
 
 use super::coat::Coat;
 use super::easel::{Easel, Effort};
+use super::encoding::EMPTY;
 use super::finish::Finish;
 use super::job::Job;
 use super::resident::Resident;
-use super::texture::EMPTY;
+use super::streamer::{Streamer, Studio};
 use crate::error::{Error, Result};
 use crate::gpu::{Buffer, Gpu, Image};
 use crate::render::drawn::Source;
@@ -24,6 +25,8 @@ pub struct VolumePipeline {
     resident: Resident,
     /// Each slice's note says whose it is.
     feed: Feed<(usize, Effort)>,
+    /// Takes its place where voxels come in bricks.
+    streamer: Streamer,
     job: Option<Job>,
     /// One for each coat.
     easels: Vec<Easel>,
@@ -33,7 +36,15 @@ pub struct VolumePipeline {
 impl VolumePipeline {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         let (resident, finish) = (Resident::new(gpu)?, Finish::new(gpu)?);
-        Ok(Self { gpu: gpu.clone(), resident, feed: Feed::new(gpu), job: None, easels: Vec::new(), finish })
+        Ok(Self {
+            gpu: gpu.clone(),
+            resident,
+            feed: Feed::new(gpu),
+            streamer: Streamer::new(gpu),
+            job: None,
+            easels: Vec::new(),
+            finish,
+        })
     }
 
     pub fn begin(&mut self, frame: Frame, volume: &VolumeScene, instruments: Instruments) -> Result<()> {
@@ -49,7 +60,13 @@ impl VolumePipeline {
         self.job = None;
         let job = Job::of(frame, subject, instruments);
         if self.resident.request(&self.gpu, &job.subject)? {
+            // What is in flight speaks of another cache's bricks.
+            self.streamer.disown();
             self.forget();
+        }
+        self.streamer.interrupt();
+        if let Some(cache) = self.resident.cache_mut().filter(|_| job.purpose != Purpose::Screen) {
+            cache.forget_damage()?;
         }
         let coats = Coat::all_of(&job);
         self.easels.truncate(coats.len());
@@ -80,8 +97,17 @@ impl VolumePipeline {
         }
         // A preview goes into the queue whole, so that it is what the window shows next.
         let tempo = Tempo::new(purpose, self.gpu.identity().kind, budget);
-        let is_recorded = self.feed_until(&active, costs, tempo, (!is_preview).then_some(deadline))?;
-        let finished = is_recorded && !is_preview && (purpose != Purpose::Screen || self.drain(deadline)?);
+        let finished = if self.resident.cache().is_some() {
+            let (gpu, resident, easels) = (&self.gpu, &mut self.resident, &mut self.easels[..]);
+            let studio = &mut Studio { gpu, resident, easels, costs, tempo, is_window: purpose == Purpose::Screen };
+            match is_preview {
+                true => self.streamer.preview(studio, &active).map(|()| false),
+                false => self.streamer.work_until(studio, deadline),
+            }?
+        } else {
+            let is_recorded = self.feed_until(&active, costs, tempo, (!is_preview).then_some(deadline))?;
+            is_recorded && !is_preview && (purpose != Purpose::Screen || self.drain(deadline)?)
+        };
         let pictures = || self.easels.iter().filter_map(Easel::latest);
         let fraction = pictures().map(|passes| passes.fraction()).sum::<f32>() / self.easels.len().max(1) as f32;
         let (stage, method) =
@@ -89,7 +115,13 @@ impl VolumePipeline {
         Ok(Status {
             finished,
             fraction: if is_preview { 0.0 } else { fraction },
-            stage: if finished { "finished" } else { stage },
+            stage: if finished {
+                "finished"
+            } else if self.streamer.is_reading() {
+                "reading bricks"
+            } else {
+                stage
+            },
             method,
             warning: self.resident.warning().or_else(|| pictures().find_map(|passes| passes.marcher.warning.clone())),
             ..Status::default()

@@ -9,6 +9,7 @@ use super::field::Field;
 use super::layer_tables::{Extents, LayerTables, overlay_lookup};
 use super::lookup::{Lookup, extinction};
 use super::resident::Resident;
+use super::sight::Sight;
 use super::skips::Skips;
 use crate::error::Result;
 use crate::gpu::shared_constants::{GRADIENT_ENTRIES, LOOKUP_ENTRIES};
@@ -18,8 +19,8 @@ use crate::scene::{Channel, Mode, Overlay, Palette, Tracing, VolumeScene};
 /// In path tracing, the greatest optical depth of a voxel. More would look the same, and take more steps.
 const DENSEST: f64 = 8.0;
 
-/// All that the tables depend on, and a little more.
-type Key = (VolumeScene, Palette, Option<Overlay>);
+/// All that the tables depend on, and a little more. The number is that of the labels which bricks have brought.
+type Key = (VolumeScene, Palette, Option<Overlay>, usize);
 
 pub struct Tables {
     key: Option<Key>,
@@ -33,6 +34,8 @@ pub struct Tables {
     /// The gradient's length at the last entry of that.
     pub longest_gradient: f64,
     pub skips: Skips,
+    /// What bricks have in the place of those.
+    pub sight: Sight,
     pub layers: LayerTables,
     /// As `bounds` in `path.comp`.
     pub bounds: Image,
@@ -62,6 +65,7 @@ impl Tables {
             gradient_lookup: gpu.image("gradient opacity", Shape::Line(GRADIENT_ENTRIES), Format::R32Float)?,
             longest_gradient: 1.0,
             skips: Skips::new(gpu)?,
+            sight: Sight::EVERYTHING,
             layers: LayerTables::new(gpu)?,
             bounds: gpu.image("extinction bounds", Shape::Volume(UVec3::ONE), Format::R32Float)?,
         })
@@ -75,7 +79,12 @@ impl Tables {
     pub fn update(&mut self, gpu: &Gpu, coat: &Coat, resident: &Resident) -> Result<()> {
         let (scene, palette) = (&coat.job.subject, &coat.job.palette);
         let uncut = VolumeScene { crop: Default::default(), clip: None, tracing: Tracing::default(), ..scene.clone() };
-        let key = Some((uncut, palette.clone(), coat.guest.clone()));
+        let key = Some((
+            uncut,
+            palette.clone(),
+            coat.guest.clone(),
+            resident.cache().map_or(0, |cache| cache.unlisted_count()),
+        ));
         if self.key == key {
             return Ok(());
         }
@@ -83,7 +92,7 @@ impl Tables {
         let (field, VolumeScene { mode, level, window, .. }) = (&self.field.clone(), scene);
         let mut lookup = match (&coat.guest, mode) {
             (Some(overlay), _) => overlay_lookup(overlay, *window, *mode),
-            (None, Mode::Dvr | Mode::Path) => Lookup::of_transfer(scene, field.range, palette),
+            (None, Mode::Dvr | Mode::Path) => Lookup::of_transfer(scene, field.reach, palette),
             (None, _) => Lookup::of_palette(palette),
         };
         let texels: Vec<Vec4> = match mode {
@@ -96,6 +105,10 @@ impl Tables {
         self.upload_gradient_factors(gpu, scene)?;
 
         let extents = self.layers.update(gpu, coat, field, resident)?;
+        if resident.cache().is_some() {
+            (self.sight, self.skips.shell, self.key) = (Sight::of_scan(scene, &lookup, field), None, key);
+            return Ok(());
+        }
         let (layers, shows_scan) = (|| extents.footprints(&field.blocks), !scene.as_labels);
         match mode {
             Mode::Dvr => {

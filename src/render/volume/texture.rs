@@ -7,15 +7,14 @@ use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 
+use super::encoding::{EMPTY, Encoding, Role};
 use super::field::{Field, Units};
 use crate::error::{Error, Result};
 use crate::gpu::{Format, Gpu, Image, Shape};
 use crate::progress::Progress;
 use crate::trace;
-use crate::volume::{Blocks, Scan, Volume, Voxels};
+use crate::volume::{Blocks, Scan, Volume, Voxels, dims_within};
 
-/// What a voxel with no data holds, as in `sampling.glsl`. Drivers may assume that there is no NaN.
-pub const EMPTY: f32 = -1e30;
 /// A software driver reads one wide texel much faster than it filters eight narrow ones. So a small volume of whole
 /// numbers may be packed: each texel holds the eight corners of its cell, at eight times the memory.
 const MOST_PACKED_VOXELS: usize = 1 << 23;
@@ -31,19 +30,6 @@ pub struct Texture {
     pub warning: Option<String>,
 }
 
-/// What a volume is to a scene.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Scan,
-    /// A channel or an overlay. The sampler interpolates it, and all channels come out at one size.
-    Layer {
-        /// How many share the memory.
-        among: u64,
-        /// Whether it is projected on its own, by the kernel that can read it packed.
-        is_alone: bool,
-    },
-}
-
 /// Packed cells lie in bricks of this size, so that the cells along a ray share pages of memory.
 const BRICK: UVec3 = UVec3::new(8, 8, 4);
 
@@ -52,54 +38,28 @@ fn packed_size(dims: UVec3) -> UVec2 {
     UVec2::new(bricks.x * BRICK.element_product(), bricks.y * bricks.z)
 }
 
-fn may_pack(volume: &Volume, gpu: &Gpu) -> bool {
-    gpu.choices().packs_cells
+/// What it would take if it were packed, if it may be.
+pub fn packed_bytes(volume: &Volume, gpu: &Gpu) -> Option<u64> {
+    let may_pack = gpu.choices().packs_cells
+        && !matches!(volume.voxels, Voxels::F32(_))
         && volume.voxel_count() <= MOST_PACKED_VOXELS
         && volume.dims.max_element() <= gpu.abilities().max_image_3d
-        && packed_size(volume.dims).max_element() <= gpu.abilities().max_image_2d
-}
-
-/// The smallest format that holds every voxel exactly, unless it is a layer's and the device could not filter that.
-fn encoding(scan: &Scan, role: Role, gpu: &Gpu) -> (Format, Units) {
-    let ([low, high], step) = (scan.range.map(f64::from), scan.volume.slope.abs());
-    let levels = ((high - low) / step).round();
-    match scan.volume.voxels {
-        Voxels::F32(_) => {}
-        _ if matches!(role, Role::Scan | Role::Layer { is_alone: true, .. }) && may_pack(&scan.volume, gpu) => {
-            return (Format::Rgba32Uint, Units::new(step, low));
-        }
-        // Half floats hold every whole number from -2048 to 2048.
-        _ if levels <= 4096.0 => {
-            return (Format::R16Float, Units::new(step, low + step * (levels - 2048.0).max(0.0)));
-        }
-        _ if gpu.abilities().filters_unorm16 => {
-            return (Format::R16Unorm, Units::of_fractions(step, low));
-        }
-        _ if role != Role::Scan => return (Format::R16Float, Units::new(step * levels, low)),
-        _ => {}
-    }
-    let format = if role == Role::Scan || gpu.abilities().filters_f32 { Format::R32Float } else { Format::R16Float };
-    (format, Units::new(low.abs().max(high.abs()).max(1e-37).log2().ceil().exp2(), 0.0))
+        && packed_size(volume.dims).max_element() <= gpu.abilities().max_image_2d;
+    may_pack.then(|| packed_size(volume.dims).as_u64vec2().element_product() * Format::Rgba32Uint.texel_bytes())
 }
 
 impl Texture {
+    /// Of a volume that is within the device's limits.
     pub fn upload(gpu: &Gpu, scan: Arc<Scan>, role: Role, progress: &Progress) -> Result<Self> {
         let _span = trace::span("upload volume");
-        let ((format, units), abilities) = (encoding(&scan, role, gpu), gpu.abilities());
-        let (share, texel_bytes) = match role {
-            Role::Scan => (abilities.memory_bytes / 4 * 3, format.texel_bytes()),
-            Role::Layer { among, .. } => {
-                (abilities.memory_bytes / 2 / among, if matches!(scan.volume.voxels, Voxels::F32(_)) { 4 } else { 2 })
-            }
-        };
-        let mut most_voxels = abilities.max_allocation_bytes.min(share) / texel_bytes;
+        let (Encoding { format, units, by_hand }, mut most_voxels) = (Encoding::of(&scan, role, gpu), u64::MAX);
         let (image, dims) = loop {
-            let dims = scan.volume.dims_within(abilities.max_image_3d, most_voxels);
+            let dims = dims_within(scan.volume.dims, u32::MAX, most_voxels);
             most_voxels = dims.as_u64vec3().element_product() / 4 * 3;
             let shape =
                 if format == Format::Rgba32Uint { Shape::Plane(packed_size(dims)) } else { Shape::Volume(dims) };
             match gpu.image("volume", shape, format) {
-                Err(Error::OutOfDeviceMemory) if role == Role::Scan && most_voxels > 1 << 22 => {}
+                Err(Error::OutOfDeviceMemory) if !role.is_layer && most_voxels > 1 << 22 => {}
                 image => break (image?, dims),
             }
         };
@@ -131,8 +91,8 @@ impl Texture {
         Ok(Self {
             voxels,
             cells,
-            by_hand: has_gaps || (format == Format::R32Float && !abilities.filters_f32),
-            field: Field { dims, units, range, has_gaps, blocks: Blocks::of(volume), source }.into(),
+            by_hand,
+            field: Field { dims, units, range, reach: range, has_gaps, blocks: Blocks::of(volume), source }.into(),
             warning: reduction(scan.volume.dims, dims),
         })
     }
@@ -143,9 +103,9 @@ impl Texture {
 }
 
 /// What to tell the user if a volume is of another size on the device.
-pub fn reduction(from: UVec3, to: UVec3) -> Option<String> {
+fn reduction(from: UVec3, to: UVec3) -> Option<String> {
     let [own, reduced] = [from, to].map(|dims| format!("{} x {} x {}", dims.x, dims.y, dims.z));
-    (from != to).then(|| format!("this device cannot hold {own} voxels, so they are reduced to {reduced}"))
+    (from != to).then(|| format!("this device has no memory left for {own} voxels, so they are reduced to {reduced}. With --memory they are drawn in full"))
 }
 
 /// Each word holds two neighbours along x. The words go by y, and then by z.

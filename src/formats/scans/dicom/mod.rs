@@ -25,11 +25,13 @@ use rayon::prelude::*;
 
 use self::geometry::Arrangement;
 use self::image::Image;
+use self::resample::Resampling;
 use self::slice::Slice;
 pub use self::source::is_dicom;
+use super::collector::Collector;
 use super::files::{entries, first_bytes, in_part, name_of};
-use super::request::{Outcome, Request, checked_dims};
-use super::samples::{Collector, decode_planes};
+use super::request::{Delivery, Outcome, Request};
+use super::samples::decode_planes;
 use crate::volume::{Info, Tally, Volume};
 
 const MAX_FOLDER_DEPTH: usize = 16;
@@ -90,10 +92,13 @@ fn load(arrangement: &Arrangement, request: &Request) -> Outcome<(Volume, Info)>
     let (first, size) = (frames[0][0].image, frames[0][0].size);
     let channels = first.channels();
     request.check_choice(frames.len() as u32, channels)?;
-    let dims = checked_dims([size.x.into(), size.y.into(), frames[0].len() as u64])?;
+    let dims = request.checked_dims([size.x.into(), size.y.into(), frames[0].len() as u64])?;
 
     // The tiles of a mosaic are decoded together.
-    let sheets: Vec<(u32, &[Slice])> = (request.frames_to_decode(frames.len() as u32))
+    let (chosen, slices) = (request.options.frame, &frames[request.options.frame as usize]);
+    let to_resample = arrangement.uneven.as_deref().filter(|_| request.sink.is_some());
+    let sent = if to_resample.is_some() { chosen..chosen + 1 } else { request.frames_to_decode(frames.len() as u32) };
+    let sheets: Vec<(u32, &[Slice])> = (sent.clone())
         .map(|frame| (frame, &frames[frame as usize]))
         .flat_map(|(frame, slices)| slices.chunk_by(Slice::shares_sheet_with).map(move |sheet| (frame, sheet)))
         .collect();
@@ -101,14 +106,30 @@ fn load(arrangement: &Arrangement, request: &Request) -> Outcome<(Volume, Info)>
         let (_, sheet) = sheets[index];
         pixels::decode(sheet, request).map_err(in_part(&sheet[0].image.path))
     };
-    let (mut collector, mut tally) = (Collector::new(dims.as_usizevec3().element_product()), Tally::EMPTY);
-    decode_planes(sheets.len(), first.size.as_usizevec2().element_product(), request, decode, |index, voxels| {
-        let (frame, sheet) = sheets[index];
-        tally = tally.and(Tally::of(&voxels).rescaled(sheet[0].slope, sheet[0].intercept));
-        if frame == request.options.frame { collector.append(voxels) } else { Ok(()) }
-    })?;
+    let resampling = to_resample.map(|places| decode(0).map(|first| Resampling::new(dims, slices, places, &first)));
+    let (mut resampling, mut tally) = (resampling.transpose()?, Tally::EMPTY);
+    let delivered = resampling.as_ref().map_or(dims, |own| own.dims);
+    let mut collector =
+        Collector::open(request, Delivery { dims: delivered, frames: frames.len() as u32, channels, sent })?;
+    let (plane, is_plain) = (size.as_usizevec2().element_product(), sheets.iter().all(|(_, sheet)| sheet.len() == 1));
+    let start = if is_plain && resampling.is_none() { collector.skip(plane) } else { 0 };
+    decode_planes(
+        start..sheets.len(),
+        first.size.as_usizevec2().element_product(),
+        request,
+        decode,
+        |index, voxels| {
+            let (frame, sheet) = sheets[index];
+            collector.rescale = (sheet[0].slope, sheet[0].intercept);
+            tally = tally.and(Tally::of(&voxels).rescaled(sheet[0].slope, sheet[0].intercept));
+            match &mut resampling {
+                Some(resampling) => resampling.take(&voxels, &mut collector),
+                None if request.keeps(frame) => collector.append(voxels),
+                None => Ok(()),
+            }
+        },
+    )?;
 
-    let slices = &frames[request.options.frame as usize];
     let (slope, intercept) = (slices[0].slope, slices[0].intercept);
     let stored = Volume {
         slope,
@@ -131,5 +152,8 @@ fn load(arrangement: &Arrangement, request: &Request) -> Outcome<(Volume, Info)>
         orientation: arrangement.orientation(),
         ..Info::new("DICOM", &stored, tally, false)
     };
+    if request.sink.is_some() {
+        return Ok((resample::with_depth(stored, delivered.z), info));
+    }
     Ok((resample::regularised(stored, slices, arrangement.uneven.as_deref())?, info))
 }

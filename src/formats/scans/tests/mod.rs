@@ -17,14 +17,19 @@ mod vtk;
 mod writers;
 mod zarr;
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use glam::{DAffine3, DVec3, UVec3, dvec3, uvec3};
 
+use super::reading::read_volume;
+use super::request::Request;
 use super::*;
+use crate::error::Result;
 use crate::formats::Settings;
+use crate::progress::Progress;
 use crate::scene::{Mode, Subject, VolumeScene};
-use crate::volume::{RawLayout, SampleType};
+use crate::volume::{Info, RawLayout, ReadOptions, SampleType, Volume};
 
 /// Linear, so that resampling keeps it; and different along every axis, so that a mirror or a swap shows.
 fn field(point: DVec3) -> f64 {
@@ -84,7 +89,10 @@ impl Folder {
 }
 
 fn load_with(path: &Path, options: ReadOptions) -> Result<(Volume, Info)> {
-    read_volume(path, &Request { options: &options, progress: &Progress::default(), needs_statistics: true })
+    read_volume(
+        path,
+        &Request { options: &options, progress: &Progress::default(), needs_statistics: true, sink: None },
+    )
 }
 
 #[track_caller]

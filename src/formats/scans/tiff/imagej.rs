@@ -8,9 +8,9 @@ use super::container::tag;
 use super::display;
 use super::page::Page;
 use super::stack::{Stack, axes_in_order, mend_unnamed_channels};
+use crate::formats::scans::description::Description;
 use crate::formats::scans::header::{millimetres_in, unknown_unit};
 use crate::formats::scans::request::Outcome;
-use crate::formats::scans::stream::Description;
 use crate::volume::{SampleType, window_between};
 
 const STRAIGHT_LINE: u32 = 0;

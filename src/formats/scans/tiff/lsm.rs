@@ -4,8 +4,9 @@ use super::container::tag;
 use super::display;
 use super::page::Page;
 use super::stack::Stack;
+use crate::formats::scans::description::Description;
 use crate::formats::scans::request::Outcome;
-use crate::formats::scans::stream::{Axis, Description};
+use crate::formats::scans::stream::Axis;
 
 /// Up to the counts of stage positions and of mosaic tiles, which older versions lack.
 const INFO_BYTES: u64 = 272;

@@ -21,11 +21,13 @@ use self::ome::{Ome, is_ome};
 use self::page::Page;
 use self::shaped::Shaped;
 use self::stack::{Planes, Stack, plane_count, plane_index};
+use super::collector::Collector;
+use super::description::Description;
 use super::files::in_part;
-use super::request::{Fault, Outcome, Request, checked_dims, require_plausible};
-use super::samples::{Collector, Slice, decode_planes};
+use super::request::{Delivery, Fault, Outcome, Request, require_plausible};
+use super::samples::{Slice, decode_planes};
 use super::sources::pieces;
-use super::stream::{Axis, Description, Layout};
+use super::stream::{Axis, Layout};
 use crate::volume::{Info, Modality, SampleType, Tally, Volume, Voxels, each_type};
 
 /// Enough to tell whose a description is, and for all of any but OME's.
@@ -150,7 +152,7 @@ fn join_planes(
 ) -> Outcome<(Volume, Info)> {
     let [slices, planes_of_channels, frames] =
         [Axis::Space, Axis::Channels, Axis::Frames].map(|axis| stack.count(axis));
-    let dims = checked_dims([first.shape.size.x.into(), first.shape.size.y.into(), slices])?;
+    let dims = request.checked_dims([first.shape.size.x.into(), first.shape.size.y.into(), slices])?;
     // Channels lie in planes of their own, or within each pixel, or both. Of several colour planes, each is one.
     let is_brightness = planes_of_channels > 1 && first.is_colour();
     let within_pixel = if is_brightness { 1 } else { first.channel_count()? as u64 };
@@ -167,10 +169,13 @@ fn join_planes(
         let (slice, frame) = (index as u64 % slices, frame_of(index));
         Ok(picker.pick(decode(plane_index(&stack.axes, [slice, channel / within_pixel, frame]))?))
     };
-    let (mut collector, mut tally) = (Collector::new(dims.as_usizevec3().element_product()), Tally::EMPTY);
-    decode_planes(slices as usize * decoded.len(), first.shape.pixels(), request, decode, |index, plane| {
+    let delivery = Delivery { dims, frames: frames as u32, channels, sent: decoded.clone() };
+    let (mut collector, mut tally) = (Collector::open(request, delivery)?, Tally::EMPTY);
+    collector.rescale = (about.slope, about.intercept);
+    let planes = collector.skip(first.shape.pixels())..slices as usize * decoded.len();
+    decode_planes(planes, first.shape.pixels(), request, decode, |index, plane| {
         tally = tally.and(Tally::of(&plane));
-        if frame_of(index) == u64::from(request.options.frame) { collector.append(plane) } else { Ok(()) }
+        if request.keeps(frame_of(index) as u32) { collector.append(plane) } else { Ok(()) }
     })?;
     Ok(about.complete(Volume::new(dims, collector.finish()?), tally, frames as u32, channels))
 }
@@ -182,12 +187,7 @@ fn join_array(
     about: Description,
     request: &Request,
 ) -> Outcome<(Volume, Info)> {
-    let sample = match first.shape.sample.decode(&[], false) {
-        Voxels::U8(_) => SampleType::U8,
-        Voxels::I16(_) => SampleType::I16,
-        Voxels::U16(_) => SampleType::U16,
-        Voxels::F32(_) => SampleType::F32,
-    };
+    let sample = SampleType::of(&first.shape.sample.decode(&[], false));
     let layout = Layout::of_axes(&stack.axes, sample, cfg!(target_endian = "big"))?;
     let mut pages = pages.map(|page| Ok(each_type!(page?, values => bytemuck::cast_slice(&values).to_vec())));
     layout.read(pieces(|| pages.next().unwrap_or(Ok(Vec::new()))), about, request)

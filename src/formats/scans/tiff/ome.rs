@@ -8,10 +8,11 @@ use glam::{UVec2, dvec3};
 use super::container::{Container, is_tiff};
 use super::display;
 use super::stack::{Planes, Stack, axes_in_order, mend_unnamed_channels, plane_count, plane_index};
+use crate::formats::scans::description::Description;
 use crate::formats::scans::files::{first_bytes, in_part, name_of, require_inside, sibling};
 use crate::formats::scans::header::{millimetres_in, missing, unknown_unit};
 use crate::formats::scans::request::{Outcome, Request};
-use crate::formats::scans::stream::{Axis, Description};
+use crate::formats::scans::stream::Axis;
 use crate::formats::scans::xml::{self, Element};
 use crate::text::{self, excerpt};
 

@@ -4,8 +4,9 @@ use serde::Deserialize;
 
 use super::page::Page;
 use super::stack::{Planes, Stack};
+use crate::formats::scans::description::Description;
 use crate::formats::scans::request::Outcome;
-use crate::formats::scans::stream::{Axis, Description};
+use crate::formats::scans::stream::Axis;
 
 #[derive(Deserialize)]
 pub struct Shaped {

@@ -4,8 +4,9 @@ use glam::UVec2;
 
 use super::container::Container;
 use super::page::Page;
+use crate::formats::scans::description::Description;
 use crate::formats::scans::request::Outcome;
-use crate::formats::scans::stream::{Axis, Description, require_bytes};
+use crate::formats::scans::stream::{Axis, require_bytes};
 use crate::volume::SeriesInfo;
 
 const MAX_PLANES: u64 = 1 << 24;

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use crate::formats::scans::stream::Description;
+use crate::formats::scans::description::Description;
 
 pub struct Grid {
     /// The first and the last index along each axis.

@@ -5,9 +5,11 @@ use std::ops::Range;
 use glam::{U64Vec3, USizeVec3};
 
 use super::array::Array;
+use crate::formats::scans::codecs::colour::brightness;
+use crate::formats::scans::description::Description;
 use crate::formats::scans::request::Outcome;
-use crate::formats::scans::stream::{Axis, Description};
-use crate::volume::{Voxels, each_type};
+use crate::formats::scans::stream::Axis;
+use crate::volume::{Stored, Voxels, each_type};
 
 pub struct Level {
     pub array: Array,
@@ -69,8 +71,43 @@ impl Level {
         [0, 1, 2, FRAMES].map(|axis| shape[axis].div_ceil(chunk[axis]))
     }
 
-    /// Each part of `index` is below that of [`Self::chunk_counts`].
-    pub fn read_chunk(&self, [x, y, z, time]: [u64; 4], channel: u64) -> Outcome<Chunk> {
+    pub fn chunk_size(&self) -> U64Vec3 {
+        U64Vec3::from_slice(&self.along(&self.array.chunk_shape)).min(self.dims())
+    }
+
+    /// Of one frame and one channel, in memory.
+    pub fn bytes(&self) -> u64 {
+        self.dims().to_array().into_iter().fold(self.fill().width() as u64, u64::saturating_mul)
+    }
+
+    /// One voxel, of what an absent chunk holds.
+    pub fn fill(&self) -> Voxels {
+        let mut voxels = self.array.sample.decode(&[], false);
+        each_type!(&mut voxels, values => values.push(Stored::nearest(self.array.fill)));
+        voxels
+    }
+
+    /// Each part of `index` is below that of [`Self::chunk_counts`]. `channel` is as in `ReadOptions`.
+    pub fn read_chunk(&self, index: [u64; 4], channel: Option<u32>) -> Outcome<Chunk> {
+        let mut chunk = self.read_channel(index, channel.unwrap_or(0).into())?;
+        if channel.is_none() && self.about.hints.is_colour && self.channels() >= 3 {
+            let parts = [chunk.bricks, self.read_channel(index, 1)?.bricks, self.read_channel(index, 2)?.bricks];
+            let mixed = |frame: usize| {
+                let part = |bricks: &Option<Vec<Voxels>>, at| {
+                    bricks.as_ref().map_or(self.array.fill, |all| all[frame].stored(at))
+                };
+                let mut mixed = self.fill().repeated(chunk.size.element_product());
+                each_type!(&mut mixed, values => for (at, value) in values.iter_mut().enumerate() {
+                    *value = Stored::nearest(brightness(parts.each_ref().map(|bricks| part(bricks, at))));
+                });
+                mixed
+            };
+            chunk.bricks = parts.iter().flatten().next().map(|bricks| (0..bricks.len()).map(mixed).collect());
+        }
+        Ok(chunk)
+    }
+
+    fn read_channel(&self, [x, y, z, time]: [u64; 4], channel: u64) -> Outcome<Chunk> {
         let (shape, chunk) = (self.along(&self.array.shape), self.along(&self.array.chunk_shape));
         let place = [x, y, z, time, channel / chunk[CHANNELS]];
         let mut index = vec![0; self.array.shape.len()];
@@ -85,6 +122,9 @@ impl Level {
         let strides = self.axes.map(|axis| axis.map_or(0, |axis| self.array.stride(axis)));
         let (size, steps) = (USizeVec3::from_slice(&extent), USizeVec3::from_slice(&strides));
         let bricks = self.array.read_chunk(&index)?.map(|stored| {
+            if stored.count() == size.element_product() && steps == USizeVec3::new(1, size.x, size.x * size.y) {
+                return vec![stored];
+            }
             let start =
                 |frame: usize| frame * strides[FRAMES] + (channel % chunk[CHANNELS]) as usize * strides[CHANNELS];
             let brick =

@@ -5,11 +5,13 @@ use serde_json::Value;
 
 use super::array::Array;
 use super::display;
+use super::extras::Extras;
 use super::level::Level;
 use super::store::{Store, joined};
+use crate::formats::scans::description::Description;
 use crate::formats::scans::header::{millimetres_in, unknown_unit};
 use crate::formats::scans::request::Outcome;
-use crate::formats::scans::stream::{Axis, Description};
+use crate::formats::scans::stream::Axis;
 use crate::text::excerpt;
 use crate::volume::Modality;
 
@@ -77,7 +79,12 @@ pub fn levels(store: &Store, key: &str) -> Outcome<Vec<Level>> {
     let mut datasets = items(&multiscale["datasets"]).take(MAX_LEVELS);
     let finest = level(datasets.next().ok_or("it lists no datasets")?)?;
     // A copy may have been made without its coarser levels.
-    Ok(std::iter::once(finest).chain(datasets.map(level).map_while(Result::ok)).collect())
+    let mut levels: Vec<Level> = std::iter::once(finest).chain(datasets.map(level).map_while(Result::ok)).collect();
+    if let Some(extras) = Extras::read(store, key)? {
+        let origin = levels[0].about.to_patient.translation;
+        levels.iter_mut().for_each(|level| extras.describe(&mut level.about, origin));
+    }
+    Ok(levels)
 }
 
 struct Axes {

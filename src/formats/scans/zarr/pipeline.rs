@@ -108,7 +108,7 @@ impl Pipeline {
 }
 
 /// With Castagnoli's polynomial.
-fn crc32c(bytes: &[u8]) -> u32 {
+pub fn crc32c(bytes: &[u8]) -> u32 {
     static TABLE: std::sync::LazyLock<[u32; 256]> = std::sync::LazyLock::new(|| {
         std::array::from_fn(|byte| (0..8).fold(byte as u32, |rest, _| rest >> 1 ^ ((rest & 1) * 0x82f6_3b78)))
     });

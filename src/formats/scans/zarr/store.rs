@@ -31,6 +31,10 @@ impl Store {
     fn path(&self, key: &str) -> Outcome<Option<PathBuf>> {
         require_inside(key)?;
         let path = key.split('/').fold(self.root.clone(), |path, step| path.join(step));
+        // Most keys of a sparse array are absent, and one call tells that.
+        if path.symlink_metadata().is_err_and(|error| error.kind() == ErrorKind::NotFound) {
+            return Ok(None);
+        }
         match path.canonicalize() {
             Ok(path) if path.starts_with(&self.root) => Ok(Some(path)),
             Ok(_) => Err(format!("{} is a link that leads outside its folder", excerpt(key)).into()),

@@ -1,0 +1,10 @@
+// All that a path carries from round to round, but for its random state. `KEPT` keeps or recalls each line.
+KEPT(MEMO_PATH, heading, int, round)
+KEPT(MEMO_PATH + 1, flight.start, float, flight.distance)
+KEPT(MEMO_PATH + 2, flight.direction, float, flight.end)
+KEPT(MEMO_PATH + 3, radiance, float, flight.depth)
+KEPT(MEMO_PATH + 4, carried, uint, bounces)
+KEPT(MEMO_PATH + 5, from_key, bool, seeks_key)
+KEPT(MEMO_PATH + 6, first.geometry.xyz, float, first.geometry.w)
+KEPT(MEMO_PATH + 7, first.surface.xyz, float, first.surface.w)
+KEPT(MEMO_PATH + 8, scattering.xyz, float, scattering.w)

@@ -1,0 +1,16 @@
+//! Volumes that are not on the device as wholes. Each has an atlas of bricks there, and one page table says where they
+//! lie. Rays report the bricks that they lack, and workers read those.
+
+mod atlas;
+mod brick;
+mod cache;
+mod layer;
+mod loader;
+mod page_table;
+mod round;
+mod schedule;
+
+pub use cache::{Cache, Contents, Terms};
+pub use layer::Holder;
+pub use round::{Report, Round, most_needed};
+pub use schedule::Schedule;
