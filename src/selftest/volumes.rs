@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::gpu::Choices;
 use crate::scene::{Axis, Labels, Mode, Overlay, Palette, Scene, Tracing, VolumeScene};
 use crate::srgb;
-use crate::volume::{Camera, Generated, LabelMap, Placement, Scan, Source, Volume, Voxels};
+use crate::volume::{Camera, Chunks, Generated, LabelMap, Placement, Pyramid, Scan, Source, Volume, Voxels};
 
 const SIDE: u32 = 32;
 const MIDDLE: usize = (SIZE.y / 2 * SIZE.x + SIZE.x / 2) as usize;
@@ -26,6 +26,13 @@ enum Storage {
     FloatsWithGaps,
 }
 
+/// Whether the scan is on the device as a whole, or goes through the cache, in which it has eight bricks.
+#[derive(Clone, Copy)]
+enum Way {
+    Whole,
+    Bricks,
+}
+
 pub fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
     for (storage, name) in [
@@ -35,19 +42,26 @@ pub fn cases() -> Vec<Case> {
         (Storage::Floats, "floats"),
         (Storage::FloatsWithGaps, "floats with gaps"),
     ] {
-        cases.push(Case::new(format!("slice of {name}"), 0.0, move |rig| slice(rig, storage)));
-        cases.push(Case::new(format!("mip of {name}"), 0.2, move |rig| projection(rig, storage, Mode::Mip)));
+        cases.push(Case::new(format!("slice of {name}"), 0.0, move |rig| slice(rig, storage, Way::Whole)));
+        cases
+            .push(Case::new(format!("mip of {name}"), 0.2, move |rig| projection(rig, storage, Mode::Mip, Way::Whole)));
+        if storage != Storage::Packed {
+            cases.push(Case::new(format!("bricks of {name}"), 0.0, move |rig| slice(rig, storage, Way::Bricks)));
+        }
     }
     cases.extend([
-        Case::new("minip", 0.2, |rig| projection(rig, Storage::Halves, Mode::Minip)),
-        Case::new("average", 0.2, |rig| projection(rig, Storage::Halves, Mode::Average)),
-        Case::new("dvr, Beer's law", 3e-3, |rig| fog(rig, Mode::Dvr)),
-        Case::new("xray, Beer's law", 3e-3, |rig| fog(rig, Mode::Xray)),
-        Case::new("path, Beer's law", 0.01, |rig| fog(rig, Mode::Path)),
+        Case::new("minip", 0.2, |rig| projection(rig, Storage::Halves, Mode::Minip, Way::Whole)),
+        Case::new("average", 0.2, |rig| projection(rig, Storage::Halves, Mode::Average, Way::Whole)),
+        Case::new("dvr, Beer's law", 3e-3, |rig| fog(rig, Mode::Dvr, Way::Whole)),
+        Case::new("xray, Beer's law", 3e-3, |rig| fog(rig, Mode::Xray, Way::Whole)),
+        Case::new("path, Beer's law", 0.01, |rig| fog(rig, Mode::Path, Way::Whole)),
         Case::new("path, white furnace", 0.01, furnace),
         Case::new("iso, a sphere's normals", 0.02, sphere),
-        Case::new("labels over dvr", 0.1, |rig| layer(rig, Mode::Dvr)),
-        Case::new("overlay over mip", 0.1, |rig| layer(rig, Mode::Mip)),
+        Case::new("labels over dvr", 0.1, |rig| layer(rig, Mode::Dvr, Way::Whole)),
+        Case::new("overlay over mip", 0.1, |rig| layer(rig, Mode::Mip, Way::Whole)),
+        Case::new("mip through bricks", 0.2, |rig| projection(rig, Storage::Words, Mode::Mip, Way::Bricks)),
+        Case::new("labels through bricks", 0.1, |rig| layer(rig, Mode::Dvr, Way::Bricks)),
+        Case::new("path through bricks", 0.01, |rig| fog(rig, Mode::Path, Way::Bricks)),
         Case::new("ruler", 4.0, ruler),
     ]);
     cases
@@ -82,6 +96,17 @@ fn points(scene: &VolumeScene) -> impl Iterator<Item = DVec3> {
         .map(move |point| if is_slice { point } else { point.with_y(0.0) })
 }
 
+impl Way {
+    fn of(self, scene: VolumeScene) -> VolumeScene {
+        let (Self::Bricks, whole) = (self, &scene.scan.volume) else { return scene };
+        let chunks = Chunks::of(scene.scan.clone(), |scan| &scan.volume).into();
+        let overview = (whole.dims, whole.voxels.clone()).into();
+        let pyramid = Pyramid { chunks, overview, survey: whole.survey(), is_exact: true, filler: None };
+        let volume = Volume { pyramid: Some(pyramid.into()), ..whole.with_voxels(whole.voxels.repeated(0)) };
+        VolumeScene { scan: Scan::new(scene.scan.source.clone(), volume).into(), ..scene }
+    }
+}
+
 impl Storage {
     fn scale(self) -> f64 {
         match self {
@@ -108,15 +133,15 @@ impl Storage {
 }
 
 /// Every value must be its voxel's, to the last bit.
-fn slice(rig: &mut Rig, storage: Storage) -> Result<f64> {
-    let scene = VolumeScene { axis: Axis::Z, slice: 21, ..storage.ramp(rig, Mode::Slice)? };
+fn slice(rig: &mut Rig, storage: Storage, way: Way) -> Result<f64> {
+    let scene = VolumeScene { axis: Axis::Z, slice: 21, ..way.of(storage.ramp(rig, Mode::Slice)?) };
     let pixels = points(&scene).zip(rig.numbers(&small(scene.clone()))?).filter(|(point, _)| point.x < 15.0);
     Ok(worst(pixels.map(|(point, value)| value - storage.value(point.floor() + 0.5))))
 }
 
 /// In steps of the ramp along x. A ray's extreme is at one end, and its mean in the middle.
-fn projection(rig: &mut Rig, storage: Storage, mode: Mode) -> Result<f64> {
-    let scene = storage.ramp(rig, mode)?;
+fn projection(rig: &mut Rig, storage: Storage, mode: Mode, way: Way) -> Result<f64> {
+    let scene = way.of(storage.ramp(rig, mode)?);
     let depth =
         [(Mode::Mip, 15.5), (Mode::Minip, -15.5)].into_iter().find(|own| own.0 == mode).map_or(0.0, |own| own.1);
     let pixels = points(&scene).zip(rig.numbers(&small(scene.clone()))?);
@@ -133,8 +158,9 @@ fn mean_in_middle(picture: &[Vec4]) -> Vec4 {
 }
 
 /// The share of light that passes the front quarter of an even fog.
-fn fog(rig: &mut Rig, mode: Mode) -> Result<f64> {
-    let scene = VolumeScene { crop: [DVec3::ZERO, DVec3::ONE.with_y(0.25)], ..seen(cube(|_| 50_u8), mode, 0.1) };
+fn fog(rig: &mut Rig, mode: Mode, way: Way) -> Result<f64> {
+    let scene =
+        VolumeScene { crop: [DVec3::ZERO, DVec3::ONE.with_y(0.25)], ..way.of(seen(cube(|_| 50_u8), mode, 0.1)) };
     let tracing = Tracing { bounces: 1, denoise: false, ..Tracing::default() };
     let picture = rig.colours(&traced(scene, tracing, if mode == Mode::Path { 256 } else { 1 }))?;
     // In an X-ray, half of the window has a colour of 0.5 and an opacity of 0.05 in each hundredth of the box.
@@ -174,10 +200,10 @@ fn sphere(rig: &mut Rig) -> Result<f64> {
 }
 
 /// A ball in a scan that shows nothing: how far its picture is from its place, in radii, and from its area.
-fn layer(rig: &mut Rig, mode: Mode) -> Result<f64> {
+fn layer(rig: &mut Rig, mode: Mode, way: Way) -> Result<f64> {
     const CENTRE: DVec3 = dvec3(5.0, -3.0, -4.0);
     const RADIUS: f64 = 9.0;
-    let mut scene = seen(cube(|_| 0_u8), mode, 1.0);
+    let mut scene = way.of(seen(cube(|_| 0_u8), mode, 1.0));
     let ball = cube(|point| if point.distance(CENTRE) < RADIUS { 100_u8 } else { 0 });
     let placement = Placement::of(&ball.volume, &scene.scan.volume);
     if mode == Mode::Dvr {

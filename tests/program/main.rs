@@ -5,6 +5,7 @@ mod animation;
 mod commands;
 mod devices;
 mod files;
+mod large;
 mod layers;
 mod profiling;
 mod window;

@@ -41,6 +41,8 @@ impl Encoding {
         let ([low, high], step, abilities) = (reach(scan).map(f64::from), scan.volume.slope.abs(), gpu.abilities());
         let (levels, is_whole) = (((high - low) / step).round(), !matches!(scan.volume.voxels, Voxels::F32(_)));
         let largest = f64::from(scan.range[0].abs().max(scan.range[1].abs()));
+        // A coarse level of nothing but zeros says nothing of the others' size.
+        let largest = if largest == 0.0 && high > 0.0 { 1.0 } else { largest };
         let floats = Units::new(largest.max(1e-37).log2().ceil().exp2(), 0.0);
         let (format, units) = match is_whole {
             true if role.is_packed => (Format::Rgba32Uint, Units::new(step, low)),

@@ -25,6 +25,7 @@ mod sight;
 mod skips;
 mod streamer;
 mod strokes;
+mod studio;
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -5,31 +5,20 @@ use std::time::{Duration, Instant};
 
 use glam::{Vec2, Vec4};
 
-use super::bricks::{Cache, Report, Round, Schedule, Terms, most_needed};
-use super::easel::{Easel, Effort};
-use super::resident::Resident;
+use super::bricks::{Report, Round, Schedule, most_needed};
+use super::easel::Effort;
+use super::studio::Studio;
 use crate::error::Result;
 use crate::gpu::shared_constants::{GROUP_SIZE, REPORT_WORDS, SEATS};
-use crate::gpu::{Buffer, Download, Gpu};
+use crate::gpu::{Download, Gpu};
 use crate::render::feed::Feed;
 use crate::render::frame::no_frame;
-use crate::render::pace::Tempo;
 
 /// How long rays wait for all the bricks that were ordered before they go on with some: for a file, and in a window.
 const PATIENCE: [Duration; 2] = [Duration::from_millis(500), Duration::from_millis(60)];
 /// A window's rays that are still paused are sketched again when their round has gone on for this long, and then
 /// whenever that time has doubled.
 const FIRST_RESKETCH: Duration = Duration::from_millis(400);
-
-/// All that a frame is drawn with.
-pub struct Studio<'a> {
-    pub gpu: &'a Gpu,
-    pub resident: &'a mut Resident,
-    pub easels: &'a mut [Easel],
-    pub costs: &'a Buffer,
-    pub tempo: Tempo,
-    pub is_window: bool,
-}
 
 enum Errand {
     /// The last slice of all a frame's previews says so.
@@ -72,32 +61,6 @@ pub struct Streamer {
     work: Option<Work>,
     /// Of the previews that have been heard of so far.
     preview_reports: Vec<Report>,
-}
-
-impl Studio<'_> {
-    fn cache(&mut self) -> Result<&mut Cache> {
-        self.resident.cache_mut().ok_or_else(no_frame)
-    }
-
-    fn schedule(&mut self, easel: usize) -> Result<&mut Schedule> {
-        self.easels[easel].latest_mut().and_then(|passes| passes.schedule.as_mut()).ok_or_else(no_frame)
-    }
-
-    fn is_current(&mut self, easel: usize, picture: u64) -> bool {
-        easel < self.easels.len() && self.schedule(easel).is_ok_and(|schedule| schedule.number == picture)
-    }
-
-    fn first_where(&self, holds: impl Fn(&Schedule) -> bool) -> Option<usize> {
-        self.easels.iter().position(|easel| easel.latest().and_then(|own| own.schedule.as_ref()).is_some_and(&holds))
-    }
-
-    /// Takes in the bricks that come in time, as one easel sees them.
-    fn receive(&mut self, easel: usize, times: [Instant; 2], pinned: &[u32]) -> Result<HashSet<u32>> {
-        let focus =
-            self.easels[easel].latest().and_then(|passes| passes.marcher.focus.as_ref()).ok_or_else(no_frame)?;
-        let terms = Terms { sights: &focus.sights, pinned, bears_damage: self.is_window };
-        self.resident.cache_mut().ok_or_else(no_frame)?.receive(times, terms)
-    }
 }
 
 impl Streamer {
@@ -230,7 +193,7 @@ impl Streamer {
         let pictures = studio.easels.iter().enumerate().filter_map(|(index, easel)| Some((index, easel.latest()?)));
         let behind = pictures.filter(|(_, passes)| !passes.is_recorded()).min_by_key(|(_, passes)| passes.pass);
         let Some((easel, _)) = behind else { return Ok(false) };
-        let (uploads_before, schedule) = (studio.cache()?.uploads, studio.schedule(easel)?);
+        let (uploads_before, schedule) = (studio.cache()?.uploads(), studio.schedule(easel)?);
         self.work = Some(Work {
             easel,
             picture: schedule.number,
@@ -252,7 +215,7 @@ impl Streamer {
         if work.patience.is_none() {
             let wishes = work.round.wishes();
             if wishes.is_empty() {
-                let (uploads, easel) = (studio.cache()?.uploads - work.uploads_before, work.easel);
+                let (uploads, easel) = (studio.cache()?.uploads() - work.uploads_before, work.easel);
                 self.work = None;
                 studio.schedule(easel)?.go_on(uploads);
                 let whole = studio.schedule(easel)?.whole_passes();

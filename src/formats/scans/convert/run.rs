@@ -1,6 +1,7 @@
 //! A conversion from its start, or from where an earlier one stopped, to its end.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::UVec3;
 
@@ -16,7 +17,8 @@ use crate::formats::scans::request::{Delivery, Outcome, Request, Sink};
 use crate::formats::scans::zarr;
 use crate::lock::lock;
 use crate::progress::Progress;
-use crate::volume::{Chunks, Cuboid, Info, ReadOptions, SampleType, Volume, dims_within, places_in};
+use crate::scene::{Preset, Subject};
+use crate::volume::{Chunks, Cuboid, Info, ReadOptions, SampleType, Scan, Volume, dims_within, places_in};
 
 /// Without `--memory`.
 const USUAL_ROOM: u64 = 256 << 20;
@@ -40,7 +42,19 @@ pub fn convert(
     if folder.is_ok_and(|folder| input.canonicalize().is_ok_and(|input| folder.starts_with(input))) {
         return Err(Error::file(output, "it would lie inside the scan's own folder. Choose another place"));
     }
-    let source = fingerprint(input, &format!("{:?} {as_labels:?}", ReadOptions { memory: None, ..options.clone() }))?;
+    let choices = format!("{:?} {as_labels:?}", ReadOptions { memory: None, ..options.clone() });
+    let preset = match input.to_str().and_then(Preset::find).map(|preset| (preset.build)().subject) {
+        Some(Subject::Volume(_)) if options.raw.is_some() || options.series.is_some() || options.spacing.is_some() => {
+            return Err(Error::Usage("a preset has no series, spacing or raw layout to choose".into()));
+        }
+        Some(Subject::Volume(scene)) => Some(scene.scan),
+        Some(Subject::Fractal(_)) => return Err(Error::Usage("a fractal has no voxels to convert".into())),
+        None => None,
+    };
+    let source = match &preset {
+        Some(scan) => format!("{} {as_labels:?}", scan.source.name()),
+        None => fingerprint(input, &choices)?,
+    };
     if output.symlink_metadata().is_ok() {
         return match zarr::extras_of(output).is_some_and(|extras| extras.source == source) {
             true => Ok(vec![format!("{} has been made of this scan already, and is left as it is", output.display())]),
@@ -49,7 +63,7 @@ pub fn convert(
     }
     let workshop = Workshop::open(output, &source)?;
     let options = ReadOptions { memory: options.memory.or(Some(USUAL_ROOM)), ..options.clone() };
-    match (Conversion { input, options, workshop: &workshop, progress }).run(as_labels, &source) {
+    match (Conversion { input, preset, options, workshop: &workshop, progress }).run(as_labels, &source) {
         Ok(notes) => workshop.finish().map(|()| notes),
         Err(error) => {
             workshop.abandon();
@@ -60,6 +74,8 @@ pub fn convert(
 
 struct Conversion<'a> {
     input: &'a Path,
+    /// If the input names one.
+    preset: Option<Arc<Scan>>,
     options: ReadOptions,
     workshop: &'a Workshop,
     progress: &'a Progress,
@@ -121,7 +137,10 @@ impl Conversion<'_> {
         let request =
             Request { options: &options, progress: &Progress::default(), needs_statistics: false, sink: Some(finest) };
         let stop = |error: Error| lock(&finest.state).stop.take().unwrap_or(error.into());
-        let (mut volume, info) = read_volume(self.input, &request).map_err(stop)?;
+        let (mut volume, info) = match &self.preset {
+            Some(scan) => (scan.volume.clone(), scan.info.clone()),
+            None => read_volume(self.input, &request).map_err(stop)?,
+        };
         let delivery =
             Delivery { dims: volume.dims, frames: info.frames, channels: info.channels, sent: frame..frame + 1 };
         if let Some(pyramid) = volume.pyramid.take() {

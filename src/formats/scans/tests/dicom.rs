@@ -3,7 +3,7 @@
 use super::dicom_writer::*;
 use super::*;
 
-fn series(grid: &Grid, places: &[f64], syntax: &str, change: impl Fn(usize, Dicom) -> Dicom) -> Folder {
+pub fn series(grid: &Grid, places: &[f64], syntax: &str, change: impl Fn(usize, Dicom) -> Dicom) -> Folder {
     let folder = Folder::new();
     for (index, &z) in places.iter().enumerate() {
         folder

@@ -9,6 +9,7 @@ use super::writers::{nrrd, nrrd_fields};
 use super::*;
 use crate::formats::label_tables;
 use crate::mutation::mutants;
+use crate::text;
 
 const GRID: Grid = Grid::AXIAL;
 const TABLES: [&str; 8] = [

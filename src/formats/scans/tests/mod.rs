@@ -1,5 +1,6 @@
 //! One asymmetric phantom, saved in many layouts, must come back with each value at the same place in the patient.
 
+mod convert;
 mod damage;
 mod dicom;
 mod dicom_frames;

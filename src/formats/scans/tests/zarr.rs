@@ -141,15 +141,33 @@ fn the_images_of_a_collection_are_series() {
 }
 
 #[test]
-fn a_level_that_is_too_large_gives_way_or_is_refused() {
+fn a_level_that_is_too_large_stays_in_its_files_or_is_refused() {
     let mut files = version_2("C");
     files.push(entry("huge/.zarray", version_2_array(json!([2, 2, 2000, 2000, 2000]), "C")));
     files[0] = entry(".zattrs", multiscales(&["huge", "0"]));
-    let (volume, _) = load(stored(&files).0.path());
-    assert_values(&volume, &GRID);
-    assert_noted(&volume, "level 1");
+    let (volume, info) = load(stored(&files).0.path());
+    assert_values(&volume.at_hand(), &GRID);
+    assert_eq!((info.dims, info.statistics_level, volume.voxels.count()), ([2000; 3], Some(1), 0));
+    assert_eq!(info.max, GRID.raised(2).into_iter().max().map(f64::from));
     files[0] = entry(".zattrs", multiscales(&["huge"]));
     assert_refused(stored(&files).0.path(), &["promises 2000 x 2000 x 2000"]);
+}
+
+#[test]
+fn an_image_that_only_memory_keeps_in_its_files_has_the_same_facts_and_voxels() {
+    for files in [version_2("F"), sharded(&[1])] {
+        let folder = stored(&files);
+        let [whole, streamed] = [None, Some(100)].map(|memory| {
+            let options = ReadOptions { frame: 1, channel: Some(1), memory, ..Default::default() };
+            read(folder.0.path(), &options, &Progress::default()).unwrap()
+        });
+        let facts = |own: &crate::volume::Scan| {
+            (own.info.clone(), own.window, own.background, own.matter, own.histogram.clone())
+        };
+        assert_eq!(facts(&whole), facts(&streamed));
+        let all = crate::volume::Cuboid { corner: UVec3::ZERO, size: GRID.dims };
+        assert!(streamed.volume.pyramid.unwrap().chunks.read_cuboid(0, all).unwrap() == whole.volume.voxels);
+    }
 }
 
 #[test]

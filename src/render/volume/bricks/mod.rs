@@ -3,14 +3,17 @@
 
 mod atlas;
 mod brick;
+mod budget;
 mod cache;
 mod layer;
 mod loader;
 mod page_table;
 mod round;
 mod schedule;
+mod store;
 
-pub use cache::{Cache, Contents, Terms};
+pub use cache::{Cache, Contents};
 pub use layer::Holder;
 pub use round::{Report, Round, most_needed};
 pub use schedule::Schedule;
+pub use store::Terms;

@@ -201,13 +201,13 @@ fn skipping_saves_work_with_layers_and_changes_nothing_that_shows() {
 }
 
 #[test]
-fn labels_past_the_devices_limit_are_thinned_and_not_mixed() {
+fn labels_past_the_devices_limit_are_drawn_in_full() {
     let steps = DMat3::from_diagonal(dvec3(0.05, 16.0, 16.0));
     let stripes = scan_of(uvec3(640, 2, 2), steps, DVec3::ZERO, |point| if point.x < 3.0 { 7_u8 } else { 9 });
     let mut renderer = Renderer::new(&Gpu::for_test("minimum-limits")).unwrap();
     let mut scene = solid(cube_of(|_| 0_u8)).in_mode(Mode::Slice).with_labels(&stripes);
     scene.labels.as_mut().unwrap().colours.extend([(7, RED), (9, [0, 255, 0])]);
-    assert!(draw(&mut renderer, &scene, Purpose::Picture).warning.unwrap().contains("256 x 2 x 2"));
+    assert_eq!(draw(&mut renderer, &scene, Purpose::Picture).warning, None);
     let picture = colours(&mut renderer, &scene);
     let areas = [Vec3::X, Vec3::Y].map(|pure| centroid(&picture, |_, own| own.truncate().abs_diff_eq(pure, 1e-4)).1);
     assert_eq!(areas, [38 * 64, 26 * 64]);

@@ -152,13 +152,13 @@ fn a_new_transfer_function_uploads_no_volume() {
 }
 
 #[test]
-fn a_side_past_the_limit_is_reduced_with_a_warning() {
+fn a_side_past_the_limit_is_drawn_in_full() {
     let (mut renderer, mut ramp) = (
         Renderer::new(&Gpu::for_test("minimum-limits")).unwrap(),
         scene_of(uvec3(600, 30, 30), |voxel| voxel.x as u16),
     );
     ramp.mode = Mode::Mip;
-    assert!(draw(&mut renderer, &ramp, Purpose::Picture).warning.unwrap().contains("256 x 30 x 30"));
+    assert_eq!(draw(&mut renderer, &ramp, Purpose::Numbers).warning, None);
     let right = ramp.rays().through(glam::dvec2(32.5, 32.5), SIZE).0.x + 299.5;
-    assert!((f64::from(values(&mut renderer, &ramp)[MIDDLE]) - right).abs() < 1.0);
+    assert!((f64::from(values(&mut renderer, &ramp)[MIDDLE]) - right).abs() < 0.01);
 }

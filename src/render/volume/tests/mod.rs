@@ -1,10 +1,12 @@
 //! The volume pipeline on a validated device, against closed forms.
 
+mod bricks;
 mod channels;
 mod layers;
 mod marching;
 mod paths;
 mod planes;
+mod pyramids;
 
 use std::sync::Arc;
 
