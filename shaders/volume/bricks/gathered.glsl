@@ -12,15 +12,20 @@ void keep_gathered(Gathered so_far, float group) {
 void resume_gathered(inout Gathered so_far) {
     vec4 a = recalled(MEMO_GATHERED), b = recalled(MEMO_GATHERED + 1), c = recalled(MEMO_GATHERED + 2), d = recalled(MEMO_GATHERED + 3);
     if (recalled(MEMO_MARCH).x != NOTHING_KEPT) so_far = Gathered(a.rgb, b.rgb, a.w, b.w, c.xyz, d.xy, c.w, d.z, so_far.front);
+#ifdef LAYERED
+    overlay_parity = int(recalled(MEMO_MARCH).z);
+#endif
 }
 
+#ifdef LAYERED
 // Behind a label's surface, the search for the next and the march to it start afresh.
 void keep_surface(Gathered so_far, vec4 labels) {
     keep_gathered(so_far, 0.0);
-    keep(MEMO_MARCH, vec4(AT_SURFACE, 0, 0, 0));
+    keep(MEMO_MARCH, vec4(AT_SURFACE, 0, overlay_parity, 0));
     keep(MEMO_LABELS, labels);
     keep(MEMO_LABEL_SEARCH, vec4(0));
 }
+#endif
 
 void keep_march(Ray ray, Gathered so_far, bool takes_gradient) {
     keep_gathered(so_far, ray.group);
@@ -42,7 +47,6 @@ bool resume_march(inout Ray ray, inout bool takes_gradient) {
     ray.group = recalled(MEMO_GATHERED + 3).w;
     takes_gradient = takes_gradient && memo.y > 0.0;
 #ifdef LAYERED
-    overlay_parity = int(memo.z);
     EACH_OVERLAY {
         float front = recalled(MEMO_OVERLAYS + int(overlay / 4))[overlay % 4];
         overlay_fronts[overlay] = Sums(texelFetch(tables, ivec2(front, overlay), 0), floor(front));

@@ -7,6 +7,7 @@ use super::field::Field;
 use super::tables::Tables;
 use crate::gpu::shared_constants::TILE_SIDE;
 use crate::scene::Mode;
+use crate::volume::places_in;
 
 const STRIP_ROWS: u32 = 4;
 const NOTHING: Vec2 = Vec2::new(1e9, 0.0);
@@ -29,6 +30,12 @@ pub fn tiles(coat: &Coat, tables: &Tables) -> Vec<Vec4> {
     });
     let entries = order.map(|tile| (tile.as_vec2(), spans[(tile.y * count.x + tile.x) as usize]));
     entries.filter(|(_, span)| *span != NOTHING).map(|(tile, span)| Vec4::from((tile, span))).collect()
+}
+
+/// The same for every tile, whatever it can show.
+pub fn all_tiles(coat: &Coat) -> Vec<Vec4> {
+    let count = coat.job.region.size.map(|side| side.div_ceil(TILE_SIDE));
+    places_in(count.extend(1)).map(|tile| Vec4::from((tile.truncate().as_vec2(), EVERYTHING))).collect()
 }
 
 /// Tests each tile's middle ray against the box, grown by as far as the tile's other rays can stray from that.

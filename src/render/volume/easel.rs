@@ -2,16 +2,18 @@
 
 use std::time::Duration;
 
-use glam::Vec4;
+use glam::{IVec2, Vec4};
 
 use super::coat::Coat;
 use super::darkroom::Darkroom;
-use super::march::Sources;
+use super::march::{PAGED_COST, Sources};
 use super::passes::{Passes, Sheet};
 use super::resident::Resident;
 use super::tables::Tables;
 use crate::error::Result;
-use crate::gpu::{Buffer, Gpu, Image};
+use crate::gpu::shaders::{Rectangle, VolumeBlend};
+use crate::gpu::shared_constants::BLEND_ADD;
+use crate::gpu::{Buffer, Filter, Gpu, Image, tiles_over};
 use crate::render::frame::{Purpose, no_frame};
 use crate::render::pace::{Pacer, Tempo};
 use crate::scene::Mode;
@@ -83,14 +85,34 @@ impl Easel {
 
     /// With as many pixels as can be drawn in this many seconds.
     pub fn start_preview(&mut self, gpu: &Gpu, resident: &Resident, seconds: f64) -> Result<()> {
-        let pixels = self.pacer.mean_rate().map_or(FIRST_PREVIEW_PIXELS, |rate| rate * seconds / self.tiles_per_pixel);
+        let first = FIRST_PREVIEW_PIXELS / if resident.cache().is_some() { PAGED_COST } else { 1.0 };
+        let pixels = self.pacer.mean_rate().map_or(first, |rate| rate * seconds / self.tiles_per_pixel);
         let job = self.coat.job.shrunk(pixels / f64::from(self.coat.job.size.element_product()));
         self.start(gpu, resident, Coat { job, is_preview: true, ..self.coat.clone() }, 0)
     }
 
     /// Unless it has been started.
     pub fn start_full(&mut self, gpu: &Gpu, resident: &Resident) -> Result<()> {
-        if self.pictures[1].is_some() { Ok(()) } else { self.start(gpu, resident, self.coat.clone(), 1) }
+        if self.pictures[1].is_some() {
+            return Ok(());
+        }
+        self.start(gpu, resident, self.coat.clone(), 1)?;
+        // Pixels that wait for bricks show the preview.
+        let [Some(preview @ Passes { schedule: Some(_), .. }), Some(full)] = &self.pictures else { return Ok(()) };
+        let pass = VolumeBlend {
+            blend: BLEND_ADD,
+            is_first: true,
+            stretches: true,
+            source: (&preview.canvas, Filter::Nearest),
+            canvas: &full.canvas,
+            rectangle: &Rectangle { corner: IVec2::ZERO, size: full.canvas.size().as_ivec2() },
+        };
+        gpu.dispatch("volume blend", &pass, tiles_over(full.canvas.size()))
+    }
+
+    /// Whether its preview still waits for bricks. Those are few and coarse, so they go before the full picture's.
+    pub fn is_sharpening(&self) -> bool {
+        matches!(&self.pictures, [Some(preview), None] if preview.schedule.is_some() && !preview.is_recorded())
     }
 
     fn start(&mut self, gpu: &Gpu, resident: &Resident, coat: Coat, sheet: usize) -> Result<()> {

@@ -19,7 +19,7 @@ const MOST_STEPS: f64 = 60_000.0;
 /// A path, with its flights to the light, costs about as much as this many rays that skip nothing.
 const RAYS_PER_PATH: f64 = 4.0;
 /// A sample through the page table costs about as much as this many from a whole volume.
-const PAGED_COST: f64 = 6.0;
+pub const PAGED_COST: f64 = 6.0;
 const _: () = assert!(MAX_VOLUMES == LABEL_LAYER as usize);
 const _: () = assert!(MAX_CHANNELS == MOST_CHANNELS as usize && MAX_OVERLAYS == MOST_OVERLAYS as usize);
 

@@ -74,9 +74,13 @@ pub struct Passes {
 impl Passes {
     /// On a sheet that has been cleared for this job. It lists the tiles that can show anything.
     pub fn start(gpu: &Gpu, coat: Coat, sources: Sources, sheet: &mut Sheet) -> Result<Self> {
-        let mut list = coverage::tiles(&coat, sources.tables);
+        let mut list = match sources.resident.cache().is_some() && coat.job.purpose == Purpose::Screen {
+            // The preview that it starts as is blurred, and may reach into any.
+            true if !coat.is_preview => coverage::all_tiles(&coat),
+            _ => coverage::tiles(&coat, sources.tables),
+        };
         let tile_count = list.len() as u32;
-        let schedule = sources.resident.cache().map(|cache| Schedule::new(&list, &coat.job, cache.fewest_slots()));
+        let schedule = sources.resident.cache().map(|cache| Schedule::new(&list, &coat, cache.fewest_slots()));
         let listed = if schedule.is_some() { SEATS } else { tile_count };
         let tiles = sheet.tiles.reserve(UVec2::new(TILE_LIST_WIDTH, listed.div_ceil(TILE_LIST_WIDTH)))?.clone();
         if schedule.is_none() {

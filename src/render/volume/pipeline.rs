@@ -90,7 +90,8 @@ impl VolumePipeline {
         let blank: Vec<usize> = (0..self.easels.len()).filter(|&index| self.easels[index].is_blank()).collect();
         let is_preview = purpose == Purpose::Screen && !instruments.counts() && !blank.is_empty();
         let active = if is_preview { blank } else { (0..self.easels.len()).collect() };
-        for &index in &active {
+        let is_sharpening = !is_preview && self.easels.iter().any(Easel::is_sharpening);
+        for &index in active.iter().filter(|_| !is_sharpening) {
             match is_preview {
                 true => self.easels[index].start_preview(&self.gpu, &self.resident, PREVIEW_TIME / active.len() as f64),
                 false => self.easels[index].start_full(&self.gpu, &self.resident),
@@ -103,7 +104,7 @@ impl VolumePipeline {
             let studio = &mut Studio { gpu, resident, easels, costs, tempo, is_window: purpose == Purpose::Screen };
             match is_preview {
                 true => self.streamer.preview(studio, &active).map(|()| false),
-                false => self.streamer.work_until(studio, deadline),
+                false => self.streamer.work_until(studio, deadline).map(|is_done| is_done && !is_sharpening),
             }?
         } else {
             let is_recorded = self.feed_until(&active, costs, tempo, (!is_preview).then_some(deadline))?;
@@ -115,7 +116,7 @@ impl VolumePipeline {
             if mode == Mode::Path { ("tracing", "path tracing") } else { ("marching", "ray marching") };
         Ok(Status {
             finished,
-            fraction: if is_preview { 0.0 } else { fraction },
+            fraction: if is_preview || is_sharpening { 0.0 } else { fraction },
             stage: if finished {
                 "finished"
             } else if self.streamer.is_reading() {

@@ -1,6 +1,7 @@
 //! Gets a scene's volumes onto the device, each on a thread of its own, and keeps them there while frames show them.
 //! If they do not all fit there as wholes, they all go through the cache of bricks.
 
+use std::ops::Add;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -131,7 +132,7 @@ impl Resident {
     pub fn fraction(&self) -> f32 {
         let fraction =
             |(_, upload): &(_, _)| if let Upload::Coming(task) = upload { task.progress.fraction() } else { 1.0 };
-        self.textures.0.iter().map(fraction).sum::<f32>() / self.textures.0.len().max(1) as f32
+        self.textures.0.iter().map(fraction).fold(0.0, f32::add) / self.textures.0.len().max(1) as f32
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use glam::{Vec2, Vec4};
 
-use super::bricks::{Report, Round, Schedule, most_needed};
+use super::bricks::{Report, Round, most_needed};
 use super::easel::Effort;
 use super::studio::Studio;
 use crate::error::Result;
@@ -23,9 +23,9 @@ const FIRST_RESKETCH: Duration = Duration::from_millis(400);
 enum Errand {
     /// The last slice of all a frame's previews says so.
     Preview {
+        tiles: Vec<Vec2>,
         is_last: bool,
     },
-    Sketch(Vec<Vec2>),
     Resketch,
     /// With its tiles' seats.
     Round(Vec<usize>),
@@ -92,9 +92,11 @@ impl Streamer {
                 while !self.feed.has_room() {
                     self.hear(studio, Instant::now() + Duration::from_secs(1))?;
                 }
-                let list = Self::next_sketch(studio, easel)?.iter().map(|tile| tile.extend(0.0).extend(0.0)).collect();
+                let allowance = Self::allowance(studio, easel)?;
+                let tiles = studio.schedule(easel)?.sketch(allowance).to_vec();
+                let list = tiles.iter().map(|tile| tile.extend(0.0).extend(0.0)).collect();
                 let is_last = Some(easel) == last && !studio.schedule(easel)?.lacks_sketch();
-                self.send(studio, easel, Errand::Preview { is_last }, list, 0)?;
+                self.send(studio, easel, Errand::Preview { tiles, is_last }, list, 0)?;
             }
         }
         Ok(())
@@ -125,19 +127,8 @@ impl Streamer {
         Ok(studio.easels[easel].allowance(studio.gpu, studio.tempo)?.min(SEATS) as usize)
     }
 
-    fn next_sketch(studio: &mut Studio, easel: usize) -> Result<Vec<Vec2>> {
-        let allowance = Self::allowance(studio, easel)?;
-        Ok(studio.schedule(easel)?.sketch(allowance).to_vec())
-    }
-
     /// Returns whether there was anything to send.
     fn send_next(&mut self, studio: &mut Studio) -> Result<bool> {
-        if let Some(easel) = studio.first_where(Schedule::lacks_sketch) {
-            studio.receive(easel, [Instant::now(); 2], &[])?;
-            let tiles = Self::next_sketch(studio, easel)?;
-            let list = tiles.iter().map(|tile| tile.extend(0.0).extend(0.0)).collect();
-            return self.send(studio, easel, Errand::Sketch(tiles), list, 0).map(|()| true);
-        }
         let Some(work) = self.work.as_mut().filter(|work| work.round.has_ready()) else { return Ok(false) };
         let (allowance, is_resketch) = (Self::allowance(studio, work.easel)?, !work.resketch.is_empty());
         let seats = match is_resketch {
@@ -170,19 +161,20 @@ impl Streamer {
         {
             easel.learn(slice.effort, time);
         }
+        let is_current = studio.is_current(slice.easel, slice.picture);
         match slice.errand {
-            Errand::Preview { is_last } => {
+            Errand::Preview { tiles, is_last } => {
+                if is_current {
+                    let sketchy = tiles.into_iter().zip(&reports).filter(|(_, report)| !report.lacking.is_empty());
+                    studio.schedule(slice.easel)?.note_sketchy(sketchy.map(|(tile, _)| tile));
+                }
                 self.preview_reports.extend(reports);
                 if is_last {
                     studio.cache()?.order(most_needed(std::mem::take(&mut self.preview_reports).iter()).into_iter());
                 }
             }
-            _ if !studio.is_current(slice.easel, slice.picture) => {}
-            Errand::Sketch(tiles) => {
-                let sketchy = tiles.into_iter().zip(reports).filter(|(_, report)| !report.lacking.is_empty());
-                studio.schedule(slice.easel)?.note_sketchy(sketchy.map(|(tile, _)| tile));
-            }
             Errand::Resketch => {}
+            Errand::Round(_) if !is_current => {}
             Errand::Round(seats) => self.work.as_mut().ok_or_else(no_frame)?.round.hear(&seats, reports),
         }
         Ok(())

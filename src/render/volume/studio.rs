@@ -33,10 +33,6 @@ impl Studio<'_> {
         easel < self.easels.len() && self.schedule(easel).is_ok_and(|schedule| schedule.number == picture)
     }
 
-    pub fn first_where(&self, holds: impl Fn(&Schedule) -> bool) -> Option<usize> {
-        self.easels.iter().position(|easel| easel.latest().and_then(|own| own.schedule.as_ref()).is_some_and(&holds))
-    }
-
     /// Takes in the bricks that come in time, as one easel sees them.
     pub fn receive(&mut self, easel: usize, times: [Instant; 2], pinned: &[u32]) -> Result<HashSet<u32>> {
         let focus =

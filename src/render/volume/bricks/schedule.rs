@@ -1,8 +1,8 @@
 //! The order in which a picture's tiles are drawn through the cache of bricks.
 //!
 //! Tiles go in parts, each a compact patch whose rays share bricks. For a file, a part gets all its passes before the
-//! next starts, so that its bricks are read once. A window first gets a sketch of all tiles from whatever bricks there
-//! are, and then each pass over all parts.
+//! next starts, so that its bricks are read once. A window's preview is first sketched from whatever bricks there are, and
+//! then drawn where that lacked any. The full picture starts as that preview, and gets each pass over all its parts.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -10,7 +10,7 @@ use glam::{Vec2, Vec4};
 
 use crate::gpu::shared_constants::SEATS;
 use crate::render::frame::Purpose;
-use crate::render::volume::job::Job;
+use crate::render::volume::coat::Coat;
 
 /// The bricks before a part's rays take about a quarter of the atlas if it has so many tiles for each slot.
 const TILES_PER_SLOT: usize = 2;
@@ -22,7 +22,7 @@ pub struct Schedule {
     pub number: u64,
     /// Their columns and rows.
     tiles: Vec<Vec2>,
-    /// In a window, those whose sketch lacked a brick. The others' is their first pass.
+    /// In a window, those that still need their first pass. A sketch that lacked no brick is as good.
     sketchy: Option<Vec<Vec2>>,
     /// How many have been sketched.
     sketched: usize,
@@ -48,10 +48,11 @@ fn largest_part(slots: usize) -> usize {
 
 impl Schedule {
     /// `list` is as `coverage::tiles` gives it, and `slots` are those of the smallest atlas.
-    pub fn new(list: &[Vec4], job: &Job, slots: usize) -> Self {
+    pub fn new(list: &[Vec4], Coat { job, is_preview, .. }: &Coat, slots: usize) -> Self {
         let mut tiles: Vec<Vec2> = list.iter().map(|tile| Vec2::new(tile.x, tile.y)).collect();
         tiles.sort_by_cached_key(curve_index);
-        let sketchy = (job.purpose == Purpose::Screen && !job.instruments.counts()).then(Vec::new);
+        let (sketched, sketchy) = if *is_preview { (0, Vec::new()) } else { (tiles.len(), tiles.clone()) };
+        let sketchy = (job.purpose == Purpose::Screen && !job.instruments.counts()).then_some(sketchy);
         let is_trial = sketchy.is_none() && job.samples > 1 && tiles.len() > slots / 16;
         let size = largest_part(slots).min(if is_trial { 4 * FEWEST_TILES } else { usize::MAX });
         let pass = if tiles.is_empty() { job.samples } else { 0 };
@@ -60,7 +61,7 @@ impl Schedule {
             number: COUNT.fetch_add(1, Relaxed),
             tiles,
             sketchy,
-            sketched: 0,
+            sketched,
             samples: job.samples,
             slots,
             first: 0,

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::*;
@@ -138,19 +139,24 @@ fn a_view_through_many_levels_is_the_same_in_any_cache_and_in_the_window() {
 fn a_window_shows_a_coarser_level_meanwhile_and_drops_what_it_has_left_behind() {
     // Until the gate opens, no chunk of the finest level comes.
     let gate = Arc::new(std::sync::RwLock::new(()));
-    let (closed, own) = (gate.write().unwrap(), gate.clone());
-    let (scan, log) = pyramid(move |level, _| Some(if level == 0 { own.read().map_or(0, |_| 100) } else { 50 }));
+    let is_asked = Arc::new(AtomicBool::new(false));
+    let (closed, own, asked) = (gate.write().unwrap(), gate.clone(), is_asked.clone());
+    let (scan, log) = pyramid(move |level, _| {
+        asked.fetch_or(level == 0, Relaxed);
+        Some(if level == 0 { own.read().map_or(0, |_| 100) } else { 50 })
+    });
     let (mut renderer, near) = (renderer(), Scene { size: uvec2(320, 320), samples: 1, ..slice_of(&scan, 5.0).into() });
     let brightness = |renderer: &mut Renderer| srgb::from_linear(renderer.fetch().unwrap().colours().unwrap()[0].x);
     renderer.begin(Frame { scene: &near, region: Region::whole(&near), purpose: Purpose::Screen }).unwrap();
-    while renderer.advance(Duration::from_millis(5)).unwrap().stage != "reading bricks" {}
+    while !is_asked.load(Relaxed) {
+        renderer.advance(Duration::from_millis(5)).unwrap();
+    }
     assert!((brightness(&mut renderer) - 0.5).abs() < 0.01);
 
-    // Each worker may be in the middle of one of that view's 200 chunks. The rest are never read.
+    // Each worker may be in the middle of one of that view's chunks. The rest are never read.
     let far = Scene { size: SIZE, samples: 1, ..slice_of(&scan, 64.0).into() };
     renderer.begin(Frame { scene: &far, region: Region::whole(&far), purpose: Purpose::Screen }).unwrap();
     let is_waiting = |status: Status| status.finished || status.stage == "reading bricks";
-    renderer.advance(Duration::ZERO).unwrap();
     while !is_waiting(renderer.advance(Duration::from_millis(5)).unwrap()) {}
     drop(closed);
     renderer.complete(|_| Ok(())).unwrap();
