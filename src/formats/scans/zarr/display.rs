@@ -13,7 +13,7 @@ pub fn hints(attributes: &Value) -> Hints {
     for item in [items(&about_labels["colors"]), items(&about_labels["properties"])].concat() {
         let Some(number) = item["label-value"].as_i64() else { continue };
         let label: &mut Label = labels.entry(number).or_insert(Label { number, ..Label::default() });
-        let parts: Vec<u8> = items(&item["rgba"]).iter().filter_map(|part| part.as_u64()?.try_into().ok()).collect();
+        let parts: Vec<u8> = items(&item["rgba"]).iter().filter_map(|part| u8::try_from(part.as_u64()?).ok()).collect();
         label.colour = label.colour.or(parts.first_chunk().copied());
         label.name =
             label.name.take().or(["name", "class"].iter().find_map(|key| item[key].as_str()).map(String::from));
