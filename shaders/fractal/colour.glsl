@@ -31,6 +31,7 @@ layout(push_constant) uniform Paint {
     float outline;
     float distance_scale;
     float closeness_scale;
+    uint coloured;  // cells of a grid, from the first on, whose colours on the canvas are finished already
 } paint;
 
 // Read once, outside the loop over a pixel's samples.

@@ -20,8 +20,10 @@ layout(binding = 1) uniform Grid {
 // x: the escape count, or 0. y: how far the smooth count lies below it, as a float; with no escape, a FATE_*.
 // z and w: floats for the way from the set to the sample, in pixels along the picture's axes.
 layout(binding = 2, rgba32ui) uniform uimage2D records;
-// Cells, as x | y << 16.
+// Cells, as x | y << 16. For a grid that is ORDERED, its tiles.
 layout(binding = 3) readonly buffer List { uint list[]; };
+
+layout(constant_id = 98) const bool ORDERED = false;
 
 uvec2 from_morton(uint index) {
     uint bits = (index & 0x55u) | (index & 0xaau) << 15;
@@ -35,8 +37,9 @@ uint divided(uint dividend, uint divisor) { return uint(int((float(int(dividend)
 
 uvec2 listed_cell(uint entry) { return uvec2(entry & 0xffffu, entry >> 16); }
 
-// Four pixels in a row form a square. Rows of tiles go from the middle outward, since that is where people look first.
+// Four pixels in a row form a square. Rows of tiles go from the middle outward, unless a list says otherwise.
 uvec2 grid_cell(uint pixel) {
+    if (ORDERED) return listed_cell(list[pixel / GROUP_SIZE]) * TILE_SIDE + from_morton(pixel % GROUP_SIZE);
     uint tile = pixel / GROUP_SIZE, turn = divided(tile, grid.tiles.x);
     uint row = grid.tiles.y / 2 + ((turn & 1) == 0 ? turn / 2 : ~(turn / 2));
     return uvec2(tile - turn * grid.tiles.x, row) * TILE_SIDE + from_morton(pixel % GROUP_SIZE);

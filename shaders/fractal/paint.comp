@@ -28,5 +28,5 @@ void main() {
     vec3 colour = colour_of(record, true);
     if (pixel >= end || record.xy == uvec2(0, FATE_RUNNING)) return;
     if (KEEP_TONES) imageStore(tones, cell, uvec4(tone_of(colour, record)));
-    store_colour(target, colour);
+    if (!ORDERED || pixel >= paint.coloured) store_colour(target, colour);
 }

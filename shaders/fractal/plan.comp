@@ -11,6 +11,7 @@ layout(push_constant) uniform Plan {
     uint action;          // a PLAN_*
     uint stage;
     uint pixels;          // in the stage, unless it takes them from a list
+    uint known;           // of those, from the first on, whose records are there already
     int list;             // which, or -1
     uint samples;         // in each pixel
     uint lanes;           // samples in each invocation
@@ -27,6 +28,7 @@ uint ring_head() { return state.first_slot + state.resumed; }
 // The lowest paused pixel is known only if the last dispatch resumed all that were paused before it.
 void settle() {
     state.pixels = plan.list < 0 ? plan.pixels : state.listed[plan.list];
+    state.issued = max(state.issued, plan.known);
     if (ring_head() == state.first_new_slot) state.settled = min(state.issued, ~state.lowest_paused_inverted);
 }
 

@@ -11,15 +11,20 @@ layout(local_size_x = TILE_SIDE, local_size_y = TILE_SIDE) in;
 layout(constant_id = 0) const bool EVERY_PIXEL = false;
 // Whether a pixel that the set's edge does not cross first gets only four samples.
 layout(constant_id = 1) const bool FOUR_FIRST = false;
+// Whether it goes through a list of tiles, each as x | y << 16, and not row by row.
+layout(constant_id = 2) const bool ORDERED = false;
 
 layout(binding = 1, r32ui) uniform readonly uimage2D tones;
 layout(binding = 2) writeonly buffer ListForFour { uint list_for_four[]; };
 layout(binding = 3) writeonly buffer ListForAll { uint list_for_all[]; };
+layout(binding = 4) readonly buffer Tiles { uint tiles[]; };
 
 layout(push_constant) uniform Selection {
     ivec2 first_cell;  // of the region
     ivec2 end_cell;
     ivec2 last_known;  // the last cell with a tone
+    uint first_tile;
+    uint end_tile;
 } selection;
 
 // In 255ths. One sample errs by a 24th of the second difference on a smooth slope, and by up to half on an edge.
@@ -43,6 +48,13 @@ bool needs_samples(uint before, uint tone, uint after) {
 
 void main() {
     ivec2 corner = selection.first_cell + 2 * ivec2(gl_GlobalInvocationID.xy);
+    if (ORDERED) {
+        const uint SIDE = TILE_SIDE / 2, SQUARES = SIDE * SIDE;
+        uint square = (gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x) * GROUP_SIZE + gl_LocalInvocationIndex;
+        uint place = selection.first_tile + square / SQUARES, tile = tiles[min(place, selection.end_tile - 1)];
+        corner = ivec2(uvec2(tile & 0xffffu, tile >> 16) * TILE_SIDE + 2 * uvec2(square % SIDE, square % SQUARES / SIDE));
+        if (place >= selection.end_tile) corner = selection.end_cell;
+    }
     uint around[4][4];
     [[unroll]] for (int y = 0; y < 4; y++) [[unroll]] for (int x = 0; x < 4; x++) {
         around[y][x] = EVERY_PIXEL ? 0 : imageLoad(tones, clamp(corner + ivec2(x, y) - 1, ivec2(0), selection.last_known)).r;

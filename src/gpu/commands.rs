@@ -1,7 +1,7 @@
 //! Recording passes. Each sees all that was recorded before it, and runs after the next `Gpu::submit`.
 
 use ash::vk;
-use glam::{UVec2, UVec3};
+use glam::{IVec2, UVec2, UVec3};
 
 use super::barrier::{self, Use};
 use super::format::{FIRST_LAYER, WHOLE_IMAGE};
@@ -91,13 +91,29 @@ impl Gpu {
 
     /// Copies one plane into another of the same size and format.
     pub fn copy(&self, source: &Image, target: &Image) -> Result<()> {
+        self.shift(source, target, IVec2::ZERO)
+    }
+
+    /// The same, `by` texels to the right and down, as far as it fits.
+    pub fn shift(&self, source: &Image, target: &Image, by: IVec2) -> Result<()> {
         assert!((source.shape(), source.format()) == (target.shape(), target.format()) && source.0.raw != target.0.raw);
-        let extent = vk::Extent3D { width: source.size().x, height: source.size().y, depth: 1 };
-        let region = vk::ImageCopy::default().src_subresource(FIRST_LAYER).dst_subresource(FIRST_LAYER).extent(extent);
+        let size = source.size().saturating_sub(by.abs().as_uvec2());
+        if size.min_element() == 0 {
+            return Ok(());
+        }
+        let [src_offset, dst_offset] = [-by, by].map(|own| vk::Offset3D { x: own.x.max(0), y: own.y.max(0), z: 0 });
+        let extent = vk::Extent3D { width: size.x, height: size.y, depth: 1 };
+        let region = vk::ImageCopy {
+            src_subresource: FIRST_LAYER,
+            src_offset,
+            dst_subresource: FIRST_LAYER,
+            dst_offset,
+            extent,
+        };
         let mut queue = self.queue();
         let batch = queue.recording()?.batch;
         let source = batch.keep_image(source);
-        // SAFETY: the two are distinct and alike, as checked above, and the source returns to its layout.
+        // SAFETY: the two are distinct and alike, the region lies inside both, and the source returns to its layout.
         batch.image_pass("copy", target, Use::CopyTarget, |device, raw, target, layout| unsafe {
             barrier::record(device, raw, Some(source), Use::Work, Use::CopySource);
             device.cmd_copy_image(raw, source, Use::CopySource.layout(), target, layout, &[region]);

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use glam::UVec2;
+use glam::{UVec2, Vec2};
 
 use super::cost::CostMap;
 use super::drawn::{Drawn, Source};
@@ -30,12 +30,14 @@ pub struct Renderer {
     cost_map: CostMap,
     frame: Option<(Region, Purpose)>,
     pub instruments: Instruments,
+    /// Where the user is looking, in pixels. A window sharpens from there outward.
+    pub focus: Option<Vec2>,
 }
 
 impl Renderer {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         let (cost_map, instruments) = (CostMap::new(gpu)?, Instruments::default());
-        Ok(Self { gpu: gpu.clone(), pipeline: None, cost_map, frame: None, instruments })
+        Ok(Self { gpu: gpu.clone(), pipeline: None, cost_map, frame: None, instruments, focus: None })
     }
 
     pub fn gpu(&self) -> &Gpu {
@@ -54,6 +56,7 @@ impl Renderer {
     fn begin_in_pipeline(&mut self, frame: Frame) -> Result<()> {
         match (&frame.scene.subject, &mut self.pipeline) {
             (Subject::Fractal(fractal), Some(Pipeline::Fractal(pipeline))) => {
+                pipeline.look_at(self.focus);
                 pipeline.begin(frame, fractal, self.instruments)
             }
             (Subject::Volume(volume), Some(Pipeline::Volume(pipeline))) => {

@@ -10,10 +10,12 @@
 mod constants;
 mod fitting;
 mod job;
+mod kept;
 mod kernel;
 mod limit;
 mod method;
 mod need;
+mod order;
 mod paint;
 mod pipeline;
 mod reference;

@@ -52,7 +52,7 @@ impl Painter {
     ) -> Result<()> {
         let (state, samples, groups) = (&sweeper.state, stage.samples(), sweeper.painting_groups());
         let mapping = job.subject.colouring.mapping();
-        let blocks = (paint_of(job, &mapping), ranks_of(&mapping));
+        let blocks = (Paint { coloured: stage.coloured, ..paint_of(job, &mapping) }, ranks_of(&mapping));
         let colours = self.colours(job, mapping.spread, &blocks, canvas);
         if stage.list_index().is_some() {
             let (brief, sift) = (stage.brief(), stage.role == Role::FourSamples);
@@ -71,16 +71,24 @@ impl Painter {
     }
 
     /// Lists the pixels that need more than one sample.
-    pub fn select(&self, job: &Job, sweeper: &Sweeper, lists: &[Buffer; 2]) -> Result<()> {
+    pub fn select(&self, job: &Job, centres: &Stage, sweeper: &Sweeper, lists: &[Buffer; 2]) -> Result<()> {
         let (first_cell, last_known) = (-job.first_cell(), job.cells().size.as_ivec2() - 1);
         let pass = FractalSelect {
             state: &sweeper.state,
+            ordered: centres.order.is_some(),
+            tiles: centres.samples().list,
             every_pixel: !job.is_adaptive(),
             tones: &self.tones.image,
             four_first: job.tries_four_first(),
             list_for_four: &lists[LIST_FOR_FOUR as usize],
             list_for_all: &lists[LIST_FOR_ALL as usize],
-            selection: &Selection { first_cell, end_cell: first_cell + job.region.size.as_ivec2(), last_known },
+            selection: &Selection {
+                first_cell,
+                end_cell: first_cell + job.region.size.as_ivec2(),
+                last_known,
+                first_tile: centres.coloured / GROUP_SIZE,
+                end_tile: centres.cells() / GROUP_SIZE,
+            },
         };
         self.gpu.dispatch("fractal select", &pass, sweeper.closing_groups())
     }
@@ -139,6 +147,7 @@ fn paint_of(job: &Job, &Mapping { baseline, gain, density, offset, .. }: &Mappin
         outline: colouring.outline,
         distance_scale,
         closeness_scale,
+        coloured: 0,
     }
 }
 

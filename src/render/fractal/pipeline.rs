@@ -2,10 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use glam::UVec4;
+use glam::{UVec4, Vec2};
 
 use super::fitting::{self, Shown};
 use super::job::Job;
+use super::kept::Kept;
 use super::paint::Painter;
 use super::reference::References;
 use super::run::{Run, Tools};
@@ -63,6 +64,7 @@ impl FractalPipeline {
             sweeper: Sweeper::new(gpu)?,
             painter: Painter::new(gpu)?,
             screen: Screen::new(gpu)?,
+            kept: Kept::new(gpu)?,
         };
         Ok(Self {
             tools,
@@ -72,6 +74,11 @@ impl FractalPipeline {
             drawing: None,
             shown: None,
         })
+    }
+
+    /// A window's next frames sharpen from here outward, or else from the middle.
+    pub fn look_at(&mut self, focus: Option<Vec2>) {
+        self.tools.stages.focus = focus;
     }
 
     pub fn begin(&mut self, frame: Frame, fractal: &FractalScene, instruments: Instruments) -> Result<()> {
@@ -98,8 +105,16 @@ impl FractalPipeline {
                 self.drawing = Some(Drawing { job, ..earlier });
                 return Ok(());
             }
-            Some(Drawing { job, run: Some(run), .. }) if run.has_begun_centres() => {
-                tools.screen.keep(&mut tools.canvas, &job)
+            Some(Drawing { job: earlier, run: Some(run), .. }) if run.has_begun_centres() => {
+                if run.stage().is_none() {
+                    tools.kept.offer(
+                        (&earlier, run.kernel.limit),
+                        &job,
+                        &mut tools.stages.centres,
+                        &tools.canvas.image,
+                    )?;
+                }
+                tools.screen.keep(&mut tools.canvas, &earlier)
             }
             _ => {}
         }
@@ -141,7 +156,8 @@ impl FractalPipeline {
 
     fn start_run(&mut self, Drawing { job, setup, .. }: &mut Drawing, patience: Duration) -> Result<Option<Run>> {
         let Some(kernel) = setup.kernel(job, &self.tools.gpu, &mut self.references, patience)? else { return Ok(None) };
-        let mut run = Run::start(job, kernel, setup.awaits_probe() || job.purpose == Purpose::Screen, &mut self.tools)?;
+        let is_preview = job.purpose == Purpose::Screen && self.tools.kept.reuse(job, kernel.limit).is_none();
+        let mut run = Run::start(job, kernel, setup.awaits_probe() || is_preview, &mut self.tools)?;
         if !setup.awaits_probe() {
             run.extend(job, &mut self.tools)?;
         }
@@ -185,6 +201,7 @@ impl FractalPipeline {
         let mut fit = fitting::measured(job, records);
         if job.purpose == Purpose::Screen {
             fit = self.shown.as_ref().map_or(fit, |shown| shown.followed_by(job, fit));
+            fit = self.tools.kept.steadied(job, fit);
             self.shown = Some(Shown { job: job.clone(), fit });
         }
         job.subject.colouring.fit = Some(fit);
@@ -219,6 +236,7 @@ impl FractalPipeline {
     /// Drops all that one frame could hand to the next.
     pub fn forget(&mut self) {
         (self.drawing, self.references, self.shown) = Default::default();
+        self.tools.kept.forget();
     }
 
     /// Of the frame so far, if it is being counted.

@@ -6,6 +6,7 @@
 use glam::UVec4;
 
 use super::job::Job;
+use super::kept::Kept;
 use super::kernel::Kernel;
 use super::limit;
 use super::paint::Painter;
@@ -30,6 +31,7 @@ pub struct Tools {
     pub sweeper: Sweeper,
     pub painter: Painter,
     pub screen: Screen,
+    pub kept: Kept,
 }
 
 pub struct Run {
@@ -39,6 +41,8 @@ pub struct Run {
     pub state: State,
     /// How many previews were finished when the canvas was last composed.
     composed: Option<usize>,
+    /// Whether the canvas holds part of an earlier frame, which nothing may be composed over.
+    has_reused: bool,
 }
 
 impl Run {
@@ -49,24 +53,31 @@ impl Run {
         let most_pixels = job.cells().size.map(|side| side.next_multiple_of(TILE_SIDE)).element_product();
         let most_samples = u64::from(most_pixels) * u64::from(job.samples);
         tools.sweeper.restart(&kernel, most_samples.max(1 << 12))?;
-        Ok(Self { kernel, stages, state: State::default(), composed: None })
+        Ok(Self { kernel, stages, state: State::default(), composed: None, has_reused: false })
     }
 
     /// Adds all the stages that follow the probe.
     pub fn extend(&mut self, job: &Job, tools: &mut Tools) -> Result<()> {
-        let is_wanted = |&spacing: &u32| job.purpose == Purpose::Screen && spacing < limit::probe_spacing(job.size);
-        for spacing in PREVIEW_SPACINGS.into_iter().filter(is_wanted) {
+        let reuse = tools.kept.reuse(job, self.kernel.limit);
+        let has_previews = job.purpose == Purpose::Screen && reuse.is_none();
+        for spacing in PREVIEW_SPACINGS.into_iter().filter(|&own| has_previews && own < limit::probe_spacing(job.size))
+        {
             self.stages.push(tools.stages.coarse(job, Role::Preview, spacing)?);
         }
-        self.stages.extend(tools.stages.full_size(job, self.kernel.limit)?);
-        Ok(())
+        if reuse.is_some() {
+            self.show(job, tools)?;
+        }
+        self.stages.extend(tools.stages.full_size(job, self.kernel.limit, reuse)?);
+        self.has_reused = reuse.is_some();
+        reuse.map_or(Ok(()), |reuse| tools.kept.hand_over(reuse, &tools.stages.centres.image, &tools.canvas.image))
     }
 
     /// Goes on with a job that has the same centres, and paints again those that are known.
     pub fn recolour(&mut self, job: &Job, tools: &mut Tools) -> Result<()> {
         let Some(centres) = self.centres() else { return Ok(()) };
+        let order = self.stages[centres].order.clone();
         self.stages.truncate(centres);
-        self.stages.extend(tools.stages.full_size(job, self.kernel.limit)?);
+        self.stages.extend(tools.stages.full_size_in(order, job, self.kernel.limit)?);
         if self.state.stage as usize > centres {
             let cells = self.stages[centres].cells();
             self.state = State { stage: centres as u32, issued: cells, settled: cells, ..State::default() };
@@ -123,7 +134,7 @@ impl Run {
         let state = if index == self.state.stage { self.state } else { State::default() };
         let pixels = stage.list_index().map_or(stage.cells(), |list| self.state.listed[list]);
         let paused = state.ring_tail.wrapping_sub(state.first_slot.wrapping_add(state.resumed));
-        (u64::from(pixels - state.issued) * u64::from(stage.grid.samples), paused.into())
+        (u64::from(pixels - state.issued.max(stage.known())) * u64::from(stage.grid.samples), paused.into())
     }
 
     /// Paints what has ended of a stage, and records the pass that closes it.
@@ -144,7 +155,7 @@ impl Run {
             (Role::Probe | Role::Preview, _) | (_, Purpose::Numbers) => {}
             _ => painter.paint(job, stage, sweeper, canvas, lists)?,
         }
-        if selects { painter.select(job, sweeper, lists) } else { Ok(()) }
+        if selects { painter.select(job, stage, sweeper, lists) } else { Ok(()) }
     }
 
     /// Brings a window's canvas up to date with the slices so far, whether or not they have ended.
@@ -158,7 +169,7 @@ impl Run {
             sweeper.peek(centres as u32, &self.stages[centres], groups.truncate())?;
             painter.paint(job, &self.stages[centres], sweeper, canvas, lists)?;
         }
-        if self.has_begun_centres() || self.composed.replace(finished) == Some(finished) {
+        if self.has_begun_centres() || self.has_reused || self.composed.replace(finished) == Some(finished) {
             return Ok(());
         }
         let spacing = finished.checked_sub(1).map(|last| (last, self.stages[last].grid.spacing));

@@ -1,14 +1,17 @@
 //! The stages of a frame. Each is a set of samples, and the place for their records.
 
-use glam::{IVec2, UVec2};
+use glam::{IVec2, UVec2, Vec2};
 
 use super::job::Job;
+use super::kept::Reuse;
+use super::order::Order;
 use crate::error::Result;
 use crate::gpu::shaders::{Brief, Grid, Samples};
 use crate::gpu::shared_constants::{
     BRIEF_COUNT_BITS, GROUP_SIZE, LIST_FOR_ALL, LIST_FOR_FOUR, RECORDS_WIDTH, TILE_SIDE,
 };
 use crate::gpu::{Buffer, Format, Gpu, Image};
+use crate::render::frame::Purpose;
 use crate::render::plane::Plane;
 
 /// Listed samples whose records are held at once, which bounds their memory.
@@ -46,6 +49,10 @@ pub struct Stage {
     is_brief: bool,
     /// The pixels that it takes, if it is of a list.
     pub list: Buffer,
+    /// Of a window's grid. Any other goes row by row.
+    pub order: Option<Order>,
+    /// The cells, from the first on, that the canvas has finished colours for.
+    pub coloured: u32,
     pub with_distance: bool,
 }
 
@@ -60,7 +67,13 @@ impl Stage {
     }
 
     pub fn samples(&self) -> Samples<'_> {
-        Samples { grid: &self.grid, records: &self.records, list: &self.list }
+        let list = self.order.as_ref().map_or(&self.list, |order| &order.tiles);
+        Samples { grid: &self.grid, records: &self.records, list, ordered: self.order.is_some() }
+    }
+
+    /// The cells, from the first on, that need no iterating.
+    pub fn known(&self) -> u32 {
+        self.order.as_ref().map_or(0, |order| order.known)
     }
 
     pub fn brief(&self) -> Brief<'_> {
@@ -93,6 +106,8 @@ pub struct Stages {
     scratch: Plane,
     brief_scratch: Plane,
     pub lists: [Buffer; 2],
+    /// Where the user is looking, in a window's pixels.
+    pub focus: Option<Vec2>,
 }
 
 impl Stages {
@@ -104,6 +119,7 @@ impl Stages {
             scratch: Plane::new(gpu, "records of other samples", Format::Rgba32Uint)?,
             brief_scratch: Plane::new(gpu, "brief records", Format::R32Uint)?,
             lists: [gpu.buffer("listed pixels", 4)?, gpu.buffer("listed pixels", 4)?],
+            focus: None,
         })
     }
 
@@ -112,17 +128,41 @@ impl Stages {
         let grid = grid(job.size, UVec2::ZERO, job.coarse_size(spacing), spacing as f32);
         let size = grid.tiles * TILE_SIDE;
         let records = if role == Role::Probe { self.probe.resize(size) } else { self.scratch.reserve(size) }?.clone();
-        Ok(self.of_grid(job, role, grid, records))
+        Ok(self.of_grid(job, role, grid, records, self.order(job, spacing, None)?))
+    }
+
+    fn order(&self, job: &Job, spacing: u32, shift: Option<IVec2>) -> Result<Option<Order>> {
+        let focus = self.focus.unwrap_or(job.size.as_vec2() / 2.0) / spacing as f32;
+        let is_window = job.purpose == Purpose::Screen && job.region.size == job.size;
+        is_window.then(|| Order::new(&self.gpu, job.coarse_size(spacing), focus, shift)).transpose()
     }
 
     /// All these have the same constants, and so share a pipeline.
-    fn of_grid(&self, job: &Job, role: Role, grid: Grid, records: Image) -> Stage {
+    fn of_grid(&self, job: &Job, role: Role, grid: Grid, records: Image, order: Option<Order>) -> Stage {
         let (list, brief_records) = (self.lists[0].clone(), self.brief_scratch.image.clone());
-        Stage { role, grid, records, brief_records, is_brief: false, list, with_distance: job.centres_need_distance() }
+        Stage {
+            role,
+            grid,
+            records,
+            brief_records,
+            is_brief: false,
+            list,
+            order,
+            coloured: 0,
+            with_distance: job.centres_need_distance(),
+        }
     }
 
     /// The centres, and the stages that follow them.
-    pub fn full_size(&mut self, job: &Job, limit: u32) -> Result<Vec<Stage>> {
+    pub fn full_size(&mut self, job: &Job, limit: u32, reuse: Option<Reuse>) -> Result<Vec<Stage>> {
+        let order = self.order(job, 1, reuse.map(|reuse| reuse.shift))?;
+        let mut stages = self.full_size_in(order, job, limit)?;
+        stages[0].coloured = if reuse.is_some_and(|reuse| reuse.has_colours) { stages[0].known() } else { 0 };
+        Ok(stages)
+    }
+
+    /// The same, for centres that have been started in this order.
+    pub fn full_size_in(&mut self, order: Option<Order>, job: &Job, limit: u32) -> Result<Vec<Stage>> {
         let cells = job.cells();
         let mut grid = Grid {
             first_cell: job.first_cell(),
@@ -132,7 +172,7 @@ impl Stages {
         // A stage with no cells is still there, since it ends by listing the pixels.
         grid.tiles *= u32::from(job.needs_centres());
         let records = self.centres.resize((grid.tiles * TILE_SIDE).max(UVec2::ONE))?.clone();
-        let mut stages = vec![self.of_grid(job, Role::Centres, grid, records)];
+        let mut stages = vec![self.of_grid(job, Role::Centres, grid, records, order)];
         if job.tries_four_first() {
             stages.push(self.listed(job, limit, Role::FourSamples, Grid { samples: 4, ..grid })?);
         }
@@ -159,6 +199,8 @@ impl Stages {
             brief_records: self.brief_scratch.image.clone(),
             is_brief,
             list: self.lists[role.list_index().unwrap_or_default()].clone(),
+            order: None,
+            coloured: 0,
             with_distance,
         })
     }

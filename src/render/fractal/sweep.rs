@@ -104,6 +104,7 @@ fn plan(action: u32, index: u32, stage: &Stage) -> Plan {
         stage: index,
         pixels: stage.cells(),
         list: stage.list_index().map_or(-1, |list| list as i32),
+        known: stage.known(),
         samples: stage.grid.samples,
         most_unpainted: stage.most_unpainted(),
         ..Plan::default()

@@ -104,3 +104,28 @@ fn the_geometric_figures_have_their_areas_and_are_sharp_at_any_depth() {
         assert!(deep.contains(&true) && shallow.iter().zip(&deep).filter(|(a, b)| a != b).count() < 90, "{name}");
     }
 }
+
+#[test]
+fn a_pan_draws_only_its_new_strip_and_gives_the_picture_of_a_fresh_frame() {
+    let (size, mut fresh) = (uvec2(150, 100), renderer(""));
+    let fixed =
+        edited(&preset("julia", size, 16), |own| (own.iterations, own.colouring.density) = (Some(300), Some(0.2)));
+    for mut scene in [fixed, preset("mandelbrot", size, 16), preset("deep-dendrite", size, 1)] {
+        let mut window = renderer("");
+        window.focus = Some(glam::vec2(20.0, 70.0));
+        let mut work_on = |scene: &Scene| {
+            let frame = Frame { scene, region: Region::whole(scene), purpose: Purpose::Screen };
+            let (work, mut drawn) = (window.count_work(frame).unwrap().executed, scene.clone());
+            window.fill_in(&mut drawn);
+            (work, drawn, to_rgb8(window.fetch().unwrap().colours().unwrap()))
+        };
+        let (whole, ..) = work_on(&scene);
+        for pan in [dvec2(7.0, 0.0), dvec2(-5.0, 3.0)] {
+            scene = edited(&scene, |fractal| fractal.view.pan(pan, size));
+            let (work, drawn, picture) = work_on(&scene);
+            let right = to_rgb8(&colours(&mut fresh, &drawn));
+            let wrong = picture.iter().zip(&right).filter(|(a, b)| (0..3).any(|part| a[part].abs_diff(b[part]) > 12));
+            assert!(wrong.count() < 100 && 2 * work < whole, "{work} of {whole} in {}", scene.command());
+        }
+    }
+}
