@@ -100,6 +100,9 @@ pub struct Animate {
     /// The Julia constants to pass through
     #[arg(long, value_name = "RE,IM:RE,IM:...", value_delimiter = ':', allow_hyphen_values = true)]
     pub julia_path: Vec<Point>,
+    /// Flies on from the input to this place. Give it once for each
+    #[arg(long, value_name = "INPUT", conflicts_with_all = ["julia_path", "keyframes"])]
+    pub through: Vec<PathBuf>,
     /// Assembles a zoom from one picture for each doubling, which is much faster
     #[arg(long)]
     pub keyframes: bool,

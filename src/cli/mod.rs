@@ -178,13 +178,21 @@ fn find(Find { json, output, common }: &Find) -> Result<()> {
 }
 
 fn animate(arguments: &Animate) -> Result<()> {
-    let Animate { output, animation, frames, fps, julia_path, keyframes, shard, common } = arguments;
+    let Animate { output, animation, frames, fps, julia_path, through, keyframes, shard, common } = arguments;
     terminal::catch_interrupts();
     if common.show_cost && *keyframes {
         return Err(Error::Usage("--show-cost needs every frame to be drawn. Leave out --keyframes".into()));
     }
     let scene = common.scene_for(if *animation == Some(Kind::Time) { Intent::Picture } else { Intent::Tour })?;
-    let animation = Animation::new(scene, *animation, *frames, *fps, julia_path.clone(), *keyframes)?;
+    let animation = match (animation, &through[..]) {
+        (_, []) => Animation::new(scene, *animation, *frames, *fps, julia_path.clone(), *keyframes)?,
+        (None | Some(Kind::Tour), _) => {
+            let later = through.iter().map(|stop| Ok(load(stop, &common.settings.for_the_machine())?.scene));
+            let stops = [Ok(scene.clone())].into_iter().chain(later).collect::<Result<_>>()?;
+            Animation::through(stops, &scene, *frames, *fps)?
+        }
+        _ => return Err(Error::Usage("--through is for a tour. Leave out --animation".into())),
+    };
     let destination = Destination::open(output, &animation, *shard, common.show_cost)?;
     let (mut renderer, mut bar) = (common.renderer(&animation.scene)?, Bar::new());
     let drawn = destination.fill(&animation, &mut renderer, &mut |status, share| bar.watch(status, share))?;

@@ -79,3 +79,24 @@ fn a_film_hardly_lets_the_queue_run_dry() {
         assert!(figures.split(' ').next().unwrap().parse::<u32>().unwrap() <= 30, "{said}");
     }
 }
+
+#[test]
+fn a_tour_starts_and_ends_on_its_places() {
+    let desk = Desk::new();
+    for (first, last) in
+        [("mandelbrot --density 0.2", "deep-spiral --density 0.2"), ("phantom", "phantom --azimuth 80 --magnify 2")]
+    {
+        let small = "--size 48x32 --samples 1 -o";
+        desk.run(&format!("deepglass render {first} {small} a.png && deepglass render {last} {small} b.png"));
+        desk.run("rm -rf out; deepglass animate a.png --through b.png --frames 5 -o out/");
+        let frames = [0, 2, 4].map(|frame| desk.picture(&format!("out/frame-00000{frame}.png")));
+        for (frame, place) in [(0, desk.picture("a.png")), (2, desk.picture("b.png"))] {
+            assert!(
+                mean_difference(&frames[frame], &place) < 0.5 && mean_difference(&frames[1], &place) > 1.0,
+                "{last}"
+            );
+        }
+    }
+    desk.fails("deepglass animate julia --through phantom -o out.gif", 2, "all of fractals");
+    desk.fails("deepglass animate --animation tour -o out.gif", 2, "--through");
+}

@@ -70,6 +70,11 @@ impl Settings {
         settings
     }
 
+    /// Only those that are no part of any scene, and so hold for whatever else is opened.
+    pub fn for_the_machine(&self) -> Self {
+        Self { volume: VolumeSettings { memory: self.volume.memory, ..VolumeSettings::default() }, ..Self::default() }
+    }
+
     pub fn with_intent(&self, intent: Intent) -> Self {
         Self { volume: VolumeSettings { intent, ..self.volume.clone() }, ..self.clone() }
     }

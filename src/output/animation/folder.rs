@@ -40,6 +40,9 @@ impl Folder {
         fs::create_dir_all(path).in_file(path)?;
         let mut checksum = flate2::Crc::new();
         checksum.update(animation.scene.to_toml(&path.join(name(0)))?.as_bytes());
+        for stop in &animation.tour.stops {
+            checksum.update(stop.to_toml(&path.join(name(0)))?.as_bytes());
+        }
         animation.julia_path.iter().for_each(|constant| checksum.update(format!("{constant};").as_bytes()));
         checksum.update(if shows_cost { b"cost" } else { b"" });
         let Animation { kind, frames: count, fps, keyframes, .. } = animation;

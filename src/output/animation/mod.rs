@@ -5,6 +5,7 @@ mod fits;
 mod folder;
 mod keyframes;
 mod plan;
+mod tour;
 mod video;
 
 pub use destination::{Destination, Shard};

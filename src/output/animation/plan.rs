@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::fits::Fits;
+use super::tour::Tour;
 use crate::error::{Error, Result};
 use crate::formats::Reel;
 use crate::fractal::{Point, Zoom};
@@ -33,6 +34,8 @@ pub enum Kind {
     Sweep,
     /// Through the frames of a time series
     Time,
+    /// From each of some places to the next
+    Tour,
 }
 
 #[derive(Clone)]
@@ -47,6 +50,7 @@ pub struct Animation {
     /// Of a fractal's palette, once they have been measured.
     fits: Fits,
     reel: Arc<Reel>,
+    pub(super) tour: Tour,
 }
 
 impl Animation {
@@ -76,6 +80,7 @@ impl Animation {
             keyframes,
             fits: Fits::default(),
             reel: Arc::default(),
+            tour: Tour::default(),
         };
         animation.frames = frames.unwrap_or(match (animation.kind, &animation.scene.subject) {
             (Kind::Zoom, _) => ((animation.doublings() * 15.0) as u32).clamp(60, MAX_FRAMES),
@@ -89,10 +94,22 @@ impl Animation {
         Ok(animation)
     }
 
+    /// A tour of `stops`, with the size and the samples of `film`.
+    pub fn through(stops: Vec<Scene>, film: &Scene, frames: Option<u32>, fps: f64) -> Result<Self> {
+        let tour = Tour::new(stops, film)?;
+        let frames = frames.unwrap_or(((tour.length() * 15.0) as u32).min(MAX_FRAMES));
+        Ok(Self {
+            kind: Kind::Tour,
+            tour: tour.clone(),
+            ..Self::new(tour.at(1.0), None, Some(frames), fps, Vec::new(), false)?
+        })
+    }
+
     fn check(&self) -> Result<(), String> {
         let fits = match (self.kind, &self.scene.subject) {
             (Kind::Motion, Subject::Fractal(fractal)) => fractal.motion.is_some(),
             (Kind::Julia, Subject::Fractal(fractal)) => fractal.julia.is_some() || !self.julia_path.is_empty(),
+            (Kind::Tour, _) => return Err("a tour needs its places. Name them with --through".into()),
             (Kind::Time, subject) => matches!(subject, Subject::Volume(volume) if volume.is_time_series()),
             (kind, subject) => matches!(kind, Kind::Turntable | Kind::Sweep) == matches!(subject, Subject::Volume(_)),
         };
@@ -155,7 +172,8 @@ impl Animation {
         let iterations = if fractal.formula.is_geometric() { fractal.iterations } else { last.iterations };
         let mut settled = self.clone();
         settled.scene.subject = Subject::Fractal(FractalScene { iterations, ..last.clone() });
-        if !fractal.colouring.is_fitted() || self.kind == Kind::Cycle {
+        settled.tour = self.tour.settled(|stop| renderer.settle(stop, &mut watch))?;
+        if (!fractal.colouring.is_fitted() && self.kind != Kind::Tour) || self.kind == Kind::Cycle {
             return Ok(settled);
         }
         let (length, stride) = match self.kind {
@@ -174,7 +192,7 @@ impl Animation {
             }
             scene
         };
-        let fits = Fits::measure(length, stride, self.kind == Kind::Zoom, |place| {
+        let fits = Fits::measure(length, stride, matches!(self.kind, Kind::Zoom | Kind::Tour), |place| {
             renderer.settle(&unfitted(place), &mut watch)
         })?;
         Ok(Self { fits, ..settled })
@@ -193,7 +211,11 @@ impl Animation {
 
     pub fn scene_at(&self, frame: u32) -> Scene {
         let (share, turn) = (self.share(frame), f64::from(frame) / f64::from(self.frames));
-        let mut scene = self.zoomed_out(if self.kind == Kind::Zoom { self.doublings_left(frame) } else { 0.0 });
+        let mut scene = match self.kind {
+            Kind::Tour => self.tour.at(share),
+            Kind::Zoom => self.zoomed_out(self.doublings_left(frame)),
+            _ => self.zoomed_out(0.0),
+        };
         if let (Subject::Fractal(fractal), false) = (&mut scene.subject, self.kind == Kind::Zoom) {
             fractal.colouring.fit = self.fits.at(frame.into()).or(fractal.colouring.fit);
         }
