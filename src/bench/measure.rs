@@ -232,6 +232,8 @@ impl Latency {
     pub fn of(times: &[Duration]) -> Option<Self> {
         let times: Vec<f64> = times.iter().copied().map(milliseconds).collect();
         let worst_ms = times.iter().copied().reduce(f64::max)?;
-        Some(Self { events: times.len(), median_ms: median(&times), worst_ms })
+        let of_kind = |first: usize| median(&times.iter().copied().skip(first).step_by(2).collect::<Vec<_>>());
+        let (zoom_median_ms, drag_median_ms) = (of_kind(0), times.get(1).map_or(worst_ms, |_| of_kind(1)));
+        Some(Self { events: times.len(), median_ms: median(&times), worst_ms, zoom_median_ms, drag_median_ms })
     }
 }

@@ -92,6 +92,9 @@ pub struct Latency {
     pub events: usize,
     pub median_ms: f64,
     pub worst_ms: f64,
+    /// Events of these two kinds take turns.
+    pub zoom_median_ms: f64,
+    pub drag_median_ms: f64,
 }
 
 impl Report {

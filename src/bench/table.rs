@@ -53,8 +53,8 @@ impl Display for Report {
             if let Some(latency) = case.latency {
                 writeln!(
                     out,
-                    "Input to screen: {:.1} ms in the median and {:.1} ms at worst, of {} events",
-                    latency.median_ms, latency.worst_ms, latency.events
+                    "Input to screen: {:.1} ms in the median and {:.1} ms at worst, of {} events. Zooms {:.1} ms, drags {:.1} ms",
+                    latency.median_ms, latency.worst_ms, latency.events, latency.zoom_median_ms, latency.drag_median_ms
                 )?;
             }
         }

@@ -16,6 +16,7 @@ pub struct Capture {
 
 impl Capture {
     /// Whether the program was started by RenderDoc.
+    #[cfg(all(unix, not(target_os = "macos")))]
     pub fn is_available() -> bool {
         api::Api::attach().is_some()
     }

@@ -47,7 +47,7 @@ pub use format::{Filter, Format, Shape};
 pub use handle::Gpu;
 pub use in_flight::Submission;
 pub use interface::Block;
-pub use presenter::Presenter;
+pub use presenter::{Presenter, Underlay};
 pub use resource::{Buffer, Image};
 pub use timing::{PassTime, Usage};
 pub use transfer::Download;

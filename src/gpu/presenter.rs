@@ -6,15 +6,27 @@ use std::time::Duration;
 use ash::vk;
 use egui_ash_renderer::allocator::GpuAllocator;
 use egui_ash_renderer::{Options, RenderMode, Renderer, RendererError};
+use glam::{UVec2, Vec3};
 
 use super::barrier::{self, Use};
-use super::format::{FIRST_LAYER, Format};
+use super::format::{FIRST_LAYER, Format, WHOLE_IMAGE};
 use super::handle::Gpu;
 use super::in_flight::Submission;
 use super::resource::Image;
 use super::swapchain::{FRAMES_IN_FLIGHT, Swapchain, Target};
 use crate::error::{Error, Result};
-use crate::trace;
+use crate::{srgb, trace};
+
+/// What lies under the panel's shapes.
+#[derive(Clone, Copy)]
+pub struct Underlay<'a> {
+    /// In sRGB, for all that the picture leaves.
+    pub colour: Vec3,
+    pub picture: &'a Image,
+    /// The corners of a part of the picture, and of the part of the window that it is stretched over.
+    pub from: [UVec2; 2],
+    pub to: [UVec2; 2],
+}
 
 pub struct Presenter {
     /// Before the swapchain, whose render pass it uses.
@@ -59,7 +71,7 @@ impl Presenter {
     /// Returns whether the frame is on its way. If not, the window is minimised or has just changed.
     pub fn present(
         &mut self,
-        picture: &Image,
+        underlay: Underlay,
         shapes: &[egui::ClippedPrimitive],
         mut textures: egui::TexturesDelta,
         pixels_per_point: f32,
@@ -71,7 +83,7 @@ impl Presenter {
             let (_lock, queue) = (self.gpu.queue(), self.gpu.device().queue);
             deltas.iter().try_for_each(|delta| self.painter.set_texture(queue, self.pool, id, delta))?;
         }
-        let shown = self.draw(picture, shapes, pixels_per_point)?;
+        let shown = self.draw(underlay, shapes, pixels_per_point)?;
         for id in freed {
             self.wait_for_frames()?;
             self.painter.free_texture(id)?;
@@ -84,7 +96,7 @@ impl Presenter {
         self.frames.iter().flatten().try_for_each(|frame| self.gpu.wait(frame, Duration::MAX).map(drop))
     }
 
-    fn draw(&mut self, picture: &Image, shapes: &[egui::ClippedPrimitive], pixels_per_point: f32) -> Result<bool> {
+    fn draw(&mut self, underlay: Underlay, shapes: &[egui::ClippedPrimitive], pixels_per_point: f32) -> Result<bool> {
         self.frames[self.turn].iter().try_for_each(|frame| self.gpu.wait(frame, Duration::MAX).map(drop))?;
         // SAFETY: the last frame of this turn has just been waited for.
         let Some((index, target, acquired)) = unsafe { self.swapchain.acquire(self.turn) }? else { return Ok(false) };
@@ -97,9 +109,10 @@ impl Presenter {
         let mut queue = gpu.queue();
         queue.flush()?;
         let batch = queue.recording()?.batch;
+        let colour = if self.swapchain.encodes() { underlay.colour.map(srgb::to_linear) } else { underlay.colour };
         // SAFETY: the window's image is ours once the semaphore is signalled.
-        batch.image_pass("blit to window", picture, Use::CopySource, |device, raw, image, layout| unsafe {
-            blit(device, raw, (image, layout), picture.size().into(), target, extent)
+        batch.image_pass("blit to window", underlay.picture, Use::CopySource, |device, raw, image, layout| unsafe {
+            blit(device, raw, (image, layout), Underlay { colour, ..underlay }, target, extent)
         });
         // SAFETY: the framebuffer is of this pass and extent, and the painter's buffers of this turn are free.
         batch.pass("panel", false, |device, raw| unsafe {
@@ -117,7 +130,7 @@ impl Presenter {
     }
 }
 
-/// Stretches a whole picture over a whole image of the window.
+/// Fills an image of the window.
 ///
 /// # Safety
 /// `commands` must be recording, the picture must be in that layout, and the target must have just been acquired.
@@ -125,22 +138,34 @@ unsafe fn blit(
     device: &ash::Device,
     commands: vk::CommandBuffer,
     (picture, layout): (vk::Image, vk::ImageLayout),
-    size: [u32; 2],
+    Underlay { colour, picture: source, from, to }: Underlay,
     target: Target,
     vk::Extent2D { width, height }: vk::Extent2D,
 ) {
-    let corners = |[x, y]: [u32; 2]| [vk::Offset3D::default(), vk::Offset3D { x: x as i32, y: y as i32, z: 1 }];
+    // The window may have shrunk since it was laid out.
+    let (from, to) =
+        (from.map(|corner| corner.min(source.size())), to.map(|corner| corner.min([width, height].into())));
+    let offsets = |[low, high]: [UVec2; 2]| {
+        [(low, 0), (high, 1)].map(|(corner, z)| vk::Offset3D { x: corner.x as i32, y: corner.y as i32, z })
+    };
     let region = vk::ImageBlit {
         src_subresource: FIRST_LAYER,
-        src_offsets: corners(size),
+        src_offsets: offsets(from),
         dst_subresource: FIRST_LAYER,
-        dst_offsets: corners([width, height]),
+        dst_offsets: offsets(to),
     };
-    let filter = if size == [width, height] { vk::Filter::NEAREST } else { vk::Filter::LINEAR };
-    // SAFETY: the caller's promises, and both regions are whole images.
+    let [from_size, to_size] = [from, to].map(|[low, high]| high.saturating_sub(low));
+    let filter = if from_size == to_size { vk::Filter::NEAREST } else { vk::Filter::LINEAR };
+    let (colour, target_layout) =
+        (vk::ClearColorValue { float32: colour.extend(1.0).into() }, Use::CopyTarget.layout());
+    // SAFETY: the caller's promises, and both regions lie inside their images and are not empty.
     unsafe {
         barrier::record(device, commands, Some(target.image), Use::Acquired, Use::CopyTarget);
-        device.cmd_blit_image(commands, picture, layout, target.image, Use::CopyTarget.layout(), &[region], filter);
+        device.cmd_clear_color_image(commands, target.image, target_layout, &colour, &[WHOLE_IMAGE]);
+        if from_size.min(to_size).min_element() > 0 {
+            barrier::record(device, commands, Some(target.image), Use::CopyTarget, Use::CopyTarget);
+            device.cmd_blit_image(commands, picture, layout, target.image, target_layout, &[region], filter);
+        }
     }
 }
 

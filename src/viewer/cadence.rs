@@ -4,7 +4,13 @@ use std::time::{Duration, Instant};
 
 use winit::window::Window;
 
+use crate::scene::Scene;
+
 const USUAL_MILLIHERTZ: u32 = 60_000;
+/// A scene that has not changed for this long is at rest.
+const REST: Duration = Duration::from_millis(60);
+/// While the scene moves, a picture that is slow to refresh may get this old.
+const OLDEST_PICTURE: Duration = Duration::from_millis(200);
 
 pub struct Cadence {
     /// Between two of the display's refreshes.
@@ -12,11 +18,17 @@ pub struct Cadence {
     /// When the work on the last frame began.
     pub last: Instant,
     due: Option<Instant>,
+    /// What the last frame showed, and when the last two changes of that were.
+    shown: Option<Scene>,
+    changes: [Option<Instant>; 2],
+    /// When the last frame with a new picture ended, and how long it took.
+    refreshed: (Instant, Duration),
 }
 
 impl Default for Cadence {
     fn default() -> Self {
-        Self { period: period_at(USUAL_MILLIHERTZ), last: Instant::now(), due: None }
+        let (period, now) = (period_at(USUAL_MILLIHERTZ), Instant::now());
+        Self { period, last: now, due: None, shown: None, changes: [None; 2], refreshed: (now, Duration::ZERO) }
     }
 }
 
@@ -49,8 +61,38 @@ impl Cadence {
         self.due
     }
 
-    pub fn begin_frame(&mut self, now: Instant) {
+    /// Returns whether the scene has changed since the last.
+    pub fn begin_frame(&mut self, now: Instant, scene: &Scene) -> bool {
+        let has_changed = !self.has_shown(scene);
+        if has_changed {
+            // Of one movement, if no more than a slow frame and a rest lie between them.
+            let earlier = self.changes[1].filter(|&last| now - last < REST + self.refreshed.1);
+            (self.shown, self.changes) = (Some(scene.clone()), [earlier, Some(now)]);
+        }
         (self.last, self.due) = (now, None);
+        has_changed
+    }
+
+    pub fn has_shown(&self, scene: &Scene) -> bool {
+        self.shown.as_ref() == Some(scene)
+    }
+
+    /// Whether the scene has been changing from frame to frame until just now.
+    pub fn is_moving(&self) -> bool {
+        matches!(self.changes, [Some(_), Some(last)] if last.elapsed() < REST + self.refreshed.1)
+    }
+
+    pub fn note_refresh(&mut self) {
+        self.refreshed = (Instant::now(), self.last.elapsed());
+    }
+
+    pub fn is_refresh_slow(&self) -> bool {
+        self.refreshed.1 > self.period
+    }
+
+    /// Whether a movement has gone on for so long that it should have a new picture, slow or not.
+    pub fn is_picture_old(&self) -> bool {
+        self.is_moving() && self.refreshed.0.elapsed() > OLDEST_PICTURE
     }
 }
 
@@ -61,12 +103,12 @@ mod tests {
     #[test]
     fn a_gpu_that_takes_no_time_draws_no_more_than_the_display_shows() {
         let frames_in_a_second = |ask: fn(&mut Cadence, Instant)| {
-            let mut cadence = Cadence::default();
+            let (mut cadence, scene) = (Cadence::default(), (crate::scene::PRESETS[0].build)());
             let start = cadence.last;
             let ticks = (1..=10_000).map(|tick| start + Duration::from_micros(100) * tick);
             let draws = |&now: &Instant| {
                 ask(&mut cadence, now);
-                cadence.due().filter(|&due| due <= now).map(|_| cadence.begin_frame(now)).is_some()
+                cadence.due().filter(|&due| due <= now).map(|_| cadence.begin_frame(now, &scene)).is_some()
             };
             ticks.filter(draws).count()
         };

@@ -1,6 +1,6 @@
-//! The one table of controls. It drives the bindings, the help overlay and `docs/viewer.md`.
+//! The one table of controls. It drives the bindings, the menus, the help and `docs/viewer.md`.
 
-use winit::keyboard::{Key, NamedKey};
+use winit::keyboard::{self, ModifiersState, NamedKey};
 
 use crate::scene::{Axis, Scene, Subject};
 
@@ -10,7 +10,17 @@ pub enum Action {
     Print,
     Save,
     Open,
+    OpenFolder,
+    OpenRaw,
+    LastPlace,
+    ExportPicture,
+    ExportFilm,
+    Bookmark,
+    Presets,
+    Places,
+    Profile,
     Undo,
+    Redo,
     Reset,
     Help,
     Panel,
@@ -47,78 +57,107 @@ pub enum Scope {
     Volumes,
 }
 
-pub struct Control {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Menu {
+    File,
+    Edit,
+    View,
+    Go,
+    Fractal,
+    Volume,
+    Help,
+}
+
+pub struct Key {
+    pub menu: Menu,
     pub scope: Scope,
-    /// The keys' names, with ` / ` between them, one for each action. With no actions, it describes the mouse.
-    pub keys: &'static str,
-    actions: &'static [Action],
-    pub meaning: &'static str,
+    pub name: &'static str,
+    pub action: Action,
+    pub title: &'static str,
 }
 
-const fn control(scope: Scope, keys: &'static str, actions: &'static [Action], meaning: &'static str) -> Control {
-    Control { scope, keys, actions, meaning }
-}
-
-pub const CONTROLS: &[Control] = {
+pub const KEYS: &[Key] = {
     use Action::*;
+    use Menu::{Edit, File, Fractal, Go, View, Volume};
     use Scope::*;
+    const fn key(menu: Menu, scope: Scope, name: &'static str, action: Action, title: &'static str) -> Key {
+        Key { menu, scope, name, action, title }
+    }
     &[
-        control(All, "Wheel", &[], "Zoom at the pointer"),
-        control(All, "I / O", &[Zoom(1.25), Zoom(0.8)], "Zoom in or out"),
-        control(All, "Space", &[Play], "Play or pause: the motion, palette cycling, a time series, or a volume's turn"),
-        control(All, "N", &[NextPreset], "Next preset"),
-        control(All, "P", &[Print], "Print the scene as a command that redraws it"),
-        control(All, "Ctrl+S", &[Save], "Save a picture"),
-        control(All, "Ctrl+O", &[Open], "Open a file or folder"),
-        control(All, "Ctrl+Z", &[Undo], "Undo"),
-        control(All, "Home", &[Reset], "Reset"),
-        control(All, "H", &[Help], "Help"),
-        control(All, "Tab", &[Panel], "Panel"),
-        control(All, "C", &[CostMap], "Each pixel's cost, as a heat map"),
-        control(All, "F9", &[Capture], "Capture a frame, under RenderDoc"),
-        control(All, "F11", &[FullScreen], "Full screen"),
-        control(All, "Esc", &[Quit], "Quit"),
-        control(Fractals, "Drag", &[], "Pan"),
-        control(Fractals, "Right-drag", &[], "Rotate"),
-        control(
-            Fractals,
-            "Left / Right / Up / Down",
-            &[Pan(1.0, 0.0), Pan(-1.0, 0.0), Pan(0.0, 1.0), Pan(0.0, -1.0)],
-            "Pan",
-        ),
-        control(Fractals, "Q / E", &[Iterations(-1), Iterations(1)], "Fewer or more iterations, or levels"),
-        control(Fractals, "R", &[RandomColours], "Random colours"),
-        control(Fractals, "1 / 2 / 3", &[TurnChannel(0), TurnChannel(1), TurnChannel(2)], "Change red, green or blue"),
-        control(
-            Julia,
-            "F / G",
-            &[FlyToMinibrot(1.0), FlyToMinibrot(0.5)],
-            "Fly to the minibrot under the pointer; or half way, where the shapes double",
-        ),
-        control(Julia, "U", &[Unskew], "Stretch the view so that its shapes have their true proportions"),
-        control(Julia, "J", &[SwitchJulia], "To the pointer's Julia set and back. Hold it for a live preview"),
-        control(Julia, "M", &[FollowMouse], "The constant, or the preview, follows the mouse"),
-        control(
-            Julia,
-            "W / S",
-            &[MoveConstant(0.0, 1.0), MoveConstant(0.0, -1.0)],
-            "Move the constant's imaginary part",
-        ),
-        control(Julia, "A / D", &[MoveConstant(-1.0, 0.0), MoveConstant(1.0, 0.0)], "Move the constant's real part"),
-        control(Volumes, "Wheel on a slice", &[], "Step through the slices. With Ctrl, zoom"),
-        control(Volumes, "Drag", &[], "Orbit; pan a slice; or move the crosshair of three planes"),
-        control(Volumes, "Shift+drag", &[], "Measure in a slice. Shift+click removes the ruler"),
-        control(Volumes, "Middle-drag", &[], "Pan"),
-        control(Volumes, "Right-drag", &[], "Window (sideways) and level (up and down)"),
-        control(Volumes, "V", &[ToggleSlices], "Volume or slices"),
-        control(Volumes, "T", &[TogglePlanes], "Three planes, and back"),
-        control(Volumes, "X / Y / Z", &[SliceAxis(Axis::X), SliceAxis(Axis::Y), SliceAxis(Axis::Z)], "Slice axis"),
-        control(Volumes, "Left / Right", &[Step(-1), Step(1)], "Turn by 5 degrees, or step through the slices"),
-        control(Volumes, "Up / Down", &[Tilt(5.0), Tilt(-5.0)], "Tilt by 5 degrees"),
-        control(Volumes, ", / .", &[StepFrame(-1), StepFrame(1)], "Earlier or later time point"),
-        control(Volumes, "B", &[Guides], "Guides: the box, orientation marks and crosshair"),
+        key(File, All, "Ctrl+O", Open, "Open a file…"),
+        key(File, All, "Ctrl+Shift+O", OpenFolder, "Open a folder of slices…"),
+        key(File, All, "Ctrl+R", OpenRaw, "Open raw voxels…"),
+        key(File, All, "Ctrl+L", LastPlace, "Reopen the last place"),
+        key(File, All, "Ctrl+S", Save, "Save what is on screen"),
+        key(File, All, "Ctrl+E", ExportPicture, "Export a picture…"),
+        key(File, All, "Ctrl+Shift+E", ExportFilm, "Export a film…"),
+        key(File, All, "Esc", Quit, "Quit"),
+        key(Edit, All, "Ctrl+Z", Undo, "Undo"),
+        key(Edit, All, "Ctrl+Y", Redo, "Redo"),
+        key(Edit, All, "Home", Reset, "Reset to how it was opened"),
+        key(Edit, All, "P", Print, "Copy and print the command that draws this"),
+        key(View, All, "Tab", Panel, "Panel"),
+        key(View, All, "F11", FullScreen, "Full screen"),
+        key(View, All, "Space", Play, "Play or pause"),
+        key(View, All, "F4", Profile, "Frame times"),
+        key(View, All, "C", CostMap, "Cost of each pixel"),
+        key(View, All, "F9", Capture, "Capture a frame for RenderDoc"),
+        key(Go, All, "F2", Presets, "Presets…"),
+        key(Go, All, "N", NextPreset, "Next preset"),
+        key(Go, All, "Ctrl+D", Bookmark, "Bookmark this place"),
+        key(Go, All, "F3", Places, "Bookmarks"),
+        key(Go, All, "I", Zoom(1.25), "Zoom in"),
+        key(Go, All, "O", Zoom(0.8), "Zoom out"),
+        key(Go, Fractals, "Left", Pan(1.0, 0.0), "Pan left"),
+        key(Go, Fractals, "Right", Pan(-1.0, 0.0), "Pan right"),
+        key(Go, Fractals, "Up", Pan(0.0, 1.0), "Pan up"),
+        key(Go, Fractals, "Down", Pan(0.0, -1.0), "Pan down"),
+        key(Go, Julia, "F", FlyToMinibrot(1.0), "Fly to the minibrot under the pointer"),
+        key(Go, Julia, "G", FlyToMinibrot(0.5), "Fly half way, where the shapes double"),
+        key(Go, Volumes, "Left", Step(-1), "Turn left, or previous slice"),
+        key(Go, Volumes, "Right", Step(1), "Turn right, or next slice"),
+        key(Go, Volumes, "Up", Tilt(5.0), "Tilt up"),
+        key(Go, Volumes, "Down", Tilt(-5.0), "Tilt down"),
+        key(Fractal, Fractals, "E", Iterations(1), "More iterations"),
+        key(Fractal, Fractals, "Q", Iterations(-1), "Fewer iterations"),
+        key(Fractal, Fractals, "R", RandomColours, "Random colours"),
+        key(Fractal, Fractals, "1", TurnChannel(0), "Shift the reds"),
+        key(Fractal, Fractals, "2", TurnChannel(1), "Shift the greens"),
+        key(Fractal, Fractals, "3", TurnChannel(2), "Shift the blues"),
+        key(Fractal, Julia, "U", Unskew, "Give shapes their true proportions"),
+        key(Fractal, Julia, "J", SwitchJulia, "To the pointer's Julia set, and back"),
+        key(Fractal, Julia, "M", FollowMouse, "Julia set follows the pointer"),
+        key(Fractal, Julia, "A", MoveConstant(-1.0, 0.0), "Julia constant left"),
+        key(Fractal, Julia, "D", MoveConstant(1.0, 0.0), "Julia constant right"),
+        key(Fractal, Julia, "W", MoveConstant(0.0, 1.0), "Julia constant up"),
+        key(Fractal, Julia, "S", MoveConstant(0.0, -1.0), "Julia constant down"),
+        key(Volume, Volumes, "V", ToggleSlices, "One slice, and back"),
+        key(Volume, Volumes, "T", TogglePlanes, "Three planes, and back"),
+        key(Volume, Volumes, "X", SliceAxis(Axis::X), "Slice across x"),
+        key(Volume, Volumes, "Y", SliceAxis(Axis::Y), "Slice across y"),
+        key(Volume, Volumes, "Z", SliceAxis(Axis::Z), "Slice across z"),
+        key(Volume, Volumes, ",", StepFrame(-1), "Earlier time point"),
+        key(Volume, Volumes, ".", StepFrame(1), "Later time point"),
+        key(Volume, Volumes, "B", Guides, "Box, orientation marks and crosshair"),
+        key(Menu::Help, All, "H", Help, "Mouse and keys"),
     ]
 };
+
+/// What the pointer does, and what that is for.
+pub const GESTURES: &[(Scope, &str, &str)] = &[
+    (Scope::All, "Wheel or pinch", "Zoom at the pointer"),
+    (Scope::Fractals, "Hold the left button still", "Zoom in smoothly, and steer with the pointer"),
+    (Scope::Fractals, "Hold the right button still", "Zoom out smoothly"),
+    (Scope::Fractals, "Drag", "Pan"),
+    (Scope::Fractals, "Shift+drag", "Zoom into a box"),
+    (Scope::Fractals, "Right-drag", "Rotate"),
+    (Scope::Julia, "Hold J", "Preview the pointer's Julia set"),
+    (Scope::Volumes, "Wheel on a slice", "Step through the slices. With Ctrl, zoom"),
+    (Scope::Volumes, "Drag", "Orbit; pan a slice; or move the crosshair of three planes"),
+    (Scope::Volumes, "Shift+drag", "Measure in a slice. Shift+click removes the ruler"),
+    (Scope::Volumes, "Middle-drag", "Pan"),
+    (Scope::Volumes, "Right-drag", "The window's width (sideways) and middle (up and down)"),
+];
 
 impl Scope {
     pub fn covers(self, scene: &Scene) -> bool {
@@ -136,7 +175,8 @@ impl Action {
         use Action::*;
         matches!(
             self,
-            Undo | Zoom(_)
+            Undo | Redo
+                | Zoom(_)
                 | Pan(..)
                 | Iterations(_)
                 | TurnChannel(_)
@@ -148,19 +188,27 @@ impl Action {
     }
 }
 
-/// A key's name as the table writes it.
-pub fn key_name(key: &Key, with_control: bool) -> String {
+/// A key's name as the table writes it. On a Mac, Command counts as Ctrl.
+pub fn key_name(key: &keyboard::Key, modifiers: ModifiersState) -> String {
     let name = match key {
-        Key::Character(text) => text.to_uppercase(),
-        Key::Named(NamedKey::Escape) => "Esc".into(),
-        Key::Named(named) => format!("{named:?}").replace("Arrow", ""),
+        keyboard::Key::Character(text) => text.to_uppercase(),
+        keyboard::Key::Named(NamedKey::Escape) => "Esc".into(),
+        keyboard::Key::Named(named) => format!("{named:?}").replace("Arrow", ""),
         _ => String::new(),
     };
-    if with_control { format!("Ctrl+{name}") } else { name }
+    match (modifiers.control_key() || modifiers.super_key(), modifiers.shift_key()) {
+        (true, true) if name == "Z" => "Ctrl+Y".into(),
+        (true, true) => format!("Ctrl+Shift+{name}"),
+        (true, false) => format!("Ctrl+{name}"),
+        (false, _) => name,
+    }
+}
+
+pub fn keys_for(scene: &Scene) -> impl Iterator<Item = &'static Key> {
+    KEYS.iter().filter(|key| key.scope.covers(scene))
 }
 
 pub fn action_for(key_name: &str, scene: &Scene) -> Option<Action> {
-    let controls = CONTROLS.iter().filter(|control| control.scope.covers(scene));
-    let mut bindings = controls.flat_map(|control| control.keys.split(" / ").zip(control.actions));
-    bindings.find(|(name, _)| *name == key_name).map(|(_, action)| *action)
+    let named = |name: &str| keys_for(scene).find(|key| key.name == name).map(|key| key.action);
+    named(key_name).or_else(|| named(&key_name.replace("Shift+", "")))
 }

@@ -11,27 +11,49 @@ use crate::formats::{self, Opened, Settings, VolumeSettings};
 use crate::output::{PendingFile, to_rgb8, unused_name, write_png};
 use crate::progress::Task;
 use crate::scene::{Scene, Subject, VolumeScene};
+use crate::text::printable;
 
-/// What a file is opened as.
+/// What a file is chosen for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Wanted {
     Scene,
+    Folder,
+    Raw,
     Labels,
     LabelTable,
     Overlay,
+    Palette,
+    Transfer,
+    Export,
+}
+
+impl Wanted {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Scene => "Open a scan, a scene, a picture or a location",
+            Self::Folder => "Open a folder of slices, or an OME-Zarr image",
+            Self::Raw => "Open raw voxels",
+            Self::Labels => "Add labels",
+            Self::LabelTable => "Open a table of labels",
+            Self::Overlay => "Add an overlay",
+            Self::Palette => "Open a palette",
+            Self::Transfer => "Open a 3D Slicer transfer function",
+            Self::Export => "Export as",
+        }
+    }
 }
 
 pub struct Loading {
     pub wanted: Wanted,
-    pub name: String,
+    pub input: PathBuf,
     pub task: Task<Opened>,
 }
 
 impl Loading {
     pub fn start(input: PathBuf, settings: Settings) -> Result<Self> {
-        let name = name_of(&input);
+        let path = input.clone();
         let task = Task::start("loader", move |progress| {
-            let mut opened = formats::open(&input, &settings, progress)?;
+            let mut opened = formats::open(&path, &settings, progress)?;
             // On a screen, one should always see which side is which.
             if let (Subject::Volume(volume), false) = (&mut opened.scene.subject, opened.is_saved_scene) {
                 volume.guides = settings.volume.guides.unwrap_or(true);
@@ -40,23 +62,23 @@ impl Loading {
             }
             Ok(opened)
         })?;
-        Ok(Self { wanted: Wanted::Scene, name, task })
+        Ok(Self { wanted: Wanted::Scene, input, task })
     }
 
     /// Reads a file into a copy of the scene.
     pub fn start_layer(wanted: Wanted, input: PathBuf, mut volume: VolumeScene) -> Result<Self> {
-        let (name, mut settings) = (name_of(&input), VolumeSettings::default());
+        let (path, mut settings) = (input.clone(), VolumeSettings::default());
         match wanted {
-            Wanted::Overlay => settings.overlay.push(input),
-            Wanted::LabelTable => settings.label_table = Some(input),
-            Wanted::Labels | Wanted::Scene => settings.labels = Some(input),
+            Wanted::Overlay => settings.overlay.push(path),
+            Wanted::LabelTable => settings.label_table = Some(path),
+            _ => settings.labels = Some(path),
         }
         let task = Task::start("loader", move |progress| {
             let notes = formats::add_layers(&mut volume, &settings, progress)?;
             let scene = Scene::from(volume);
             scene.validate().map(|()| Opened { scene, notes, is_saved_scene: false, entries: Vec::new() })
         })?;
-        Ok(Self { wanted, name, task })
+        Ok(Self { wanted, input, task })
     }
 
     pub fn result(&self) -> Option<Result<Opened>> {
@@ -64,8 +86,9 @@ impl Loading {
     }
 }
 
-fn name_of(input: &Path) -> String {
-    input.file_name().unwrap_or(input.as_os_str()).to_string_lossy().into_owned()
+/// For the user.
+pub fn name_of(input: &Path) -> String {
+    printable(&input.file_name().unwrap_or(input.as_os_str()).to_string_lossy())
 }
 
 /// Into the current folder, under a name that is free.

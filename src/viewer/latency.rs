@@ -33,6 +33,7 @@ impl Trial {
             self.due = Some(now + Duration::from_millis(5 + (count * 37 % 110) as u64));
         }
         if self.due.is_some_and(|due| due <= now) && !std::mem::replace(&mut self.is_given, true) {
+            app.cadence.answer_input();
             let (middle, sign) = (app.session.scene.size.as_dvec2() / 2.0, if count % 20 < 10 { 1.0 } else { -1.0 });
             app.session.move_pointer(middle);
             if count % 2 == 0 {
@@ -40,10 +41,18 @@ impl Trial {
             } else {
                 app.session.press(MouseButton::Left);
                 app.session.move_pointer(middle + dvec2(17.0, 5.0) * sign);
-                app.session.dragging = None;
+                app.session.release();
             }
         }
         self.due.map_or(ControlFlow::Poll, ControlFlow::WaitUntil)
+    }
+
+    pub fn sooner(own: ControlFlow, other: ControlFlow) -> ControlFlow {
+        match (own, other) {
+            (ControlFlow::WaitUntil(own), ControlFlow::WaitUntil(other)) => ControlFlow::WaitUntil(own.min(other)),
+            (own, ControlFlow::Wait) => own,
+            _ => ControlFlow::Poll,
+        }
     }
 
     pub fn frame_shown(&mut self, app: &App) -> Result<()> {

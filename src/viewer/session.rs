@@ -1,13 +1,13 @@
 //! What input does to the scene. There is no window here, so all of it can be tested without one.
 
-use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use glam::{DVec2, dvec2};
-use winit::event::MouseButton;
 
 use super::controls::Action;
 use super::files::Wanted;
+use super::grip::Grip;
+use super::history::History;
 use super::journey::{Flight, Search};
 use super::navigation::{self, Navigator};
 use super::player::Player;
@@ -15,20 +15,15 @@ use crate::error::Result;
 use crate::fractal::{Point, View};
 use crate::scene::{FractalScene, Mode, Palette, Pane, Scene, Subject, VolumeScene};
 
-const UNDO_DEPTH: usize = 200;
-/// Small changes this close together are undone as one.
-const GESTURE_GAP: Duration = Duration::from_millis(600);
 const JULIA_ZOOM: f64 = 1.3;
 
 pub struct Session {
     pub scene: Scene,
     home: Scene,
-    history: VecDeque<Scene>,
-    /// The gesture that made the last change, and when.
-    gesture: Option<(&'static str, Instant)>,
+    pub history: History,
     /// In the scene's pixels.
     pub pointer: Option<DVec2>,
-    pub dragging: Option<MouseButton>,
+    pub grip: Option<Grip>,
     pub playing: bool,
     seconds_played: f64,
     pub follows_mouse: bool,
@@ -49,10 +44,9 @@ impl Session {
         Self {
             home: scene.clone(),
             scene,
-            history: VecDeque::new(),
-            gesture: None,
+            history: History::default(),
             pointer: None,
-            dragging: None,
+            grip: None,
             playing: false,
             seconds_played: 0.0,
             follows_mouse: false,
@@ -66,7 +60,7 @@ impl Session {
         }
     }
 
-    /// Takes `scene` if it is valid. An unnamed gesture is always a step of its own to undo.
+    /// Takes `scene` if it is valid.
     pub fn change(&mut self, gesture: &'static str, scene: Scene) {
         let mut scene = Scene { size: self.scene.size, ..scene };
         if scene == self.scene || scene.validate().is_err() {
@@ -80,19 +74,10 @@ impl Session {
         {
             after.colouring.fit = None;
         }
-        let goes_on = |(last, time): (&str, Instant)| {
-            last == gesture && (self.dragging.is_some() || time.elapsed() < GESTURE_GAP)
-        };
-        let (is_continued, before) =
-            (!gesture.is_empty() && self.gesture.is_some_and(goes_on), std::mem::replace(&mut self.scene, scene));
-        if !is_continued {
-            self.history.push_front(before);
-            self.history.truncate(UNDO_DEPTH);
-        }
-        self.gesture = Some((gesture, Instant::now()));
+        self.history.record(std::mem::replace(&mut self.scene, scene), gesture, self.grip.is_some());
     }
 
-    fn edit(&mut self, gesture: &'static str, change: impl FnOnce(&mut Self, &mut Scene)) {
+    pub fn edit(&mut self, gesture: &'static str, change: impl FnOnce(&mut Self, &mut Scene)) {
         let mut scene = self.scene.clone();
         change(self, &mut scene);
         self.change(gesture, scene);
@@ -100,11 +85,7 @@ impl Session {
 
     pub fn open(&mut self, scene: Scene) {
         self.change("", scene.clone());
-        // Each scan is large, so only the one just left can be returned to.
-        let scan_of =
-            |scene: &Scene| if let Subject::Volume(volume) = &scene.subject { Some(volume.scan.clone()) } else { None };
-        let kept = self.history.iter().find_map(scan_of);
-        self.history.retain(|earlier| scan_of(earlier).is_none_or(|scan| Some(scan) == kept));
+        self.history.forget_older_scans();
         *self = Self {
             history: std::mem::take(&mut self.history),
             pointer: self.pointer,
@@ -114,18 +95,21 @@ impl Session {
     }
 
     pub fn is_moving(&self) -> bool {
-        self.playing || self.flight.is_some()
+        self.playing || self.flight.is_some() || self.grip.as_ref().is_some_and(Grip::may_zoom)
     }
 
-    fn pointer_or_middle(&self) -> DVec2 {
+    pub fn pointer_or_middle(&self) -> DVec2 {
         self.pointer.unwrap_or(self.scene.size.as_dvec2() / 2.0)
     }
 
     pub fn act(&mut self, action: Action) {
         match action {
-            Action::Undo => {
-                (self.gesture, self.flight, self.playing, self.follows_mouse) = (None, None, false, false);
-                self.scene = Scene { size: self.scene.size, ..self.history.pop_front().unwrap_or(self.scene.clone()) };
+            Action::Undo | Action::Redo => {
+                (self.flight, self.playing, self.follows_mouse) = (None, false, false);
+                (if action == Action::Undo { History::undo } else { History::redo })(
+                    &mut self.history,
+                    &mut self.scene,
+                );
             }
             Action::Reset => {
                 (self.seconds_played, self.follows_mouse) = (0.0, false);
@@ -180,10 +164,10 @@ impl Session {
         self.search = None;
         let start = fractal.clone();
         Some(found.map(|(view, message)| {
-            self.history.push_front(self.scene.clone());
+            self.history.record(self.scene.clone(), "", false);
             let iterations = start.iterations.filter(|_| view.zoom == start.view.zoom);
             self.scene.subject = Subject::Fractal(FractalScene { iterations, ..start.moved_to(start.view.clone()) });
-            (self.flight, self.gesture) = (Some(Flight::new(start.view, view)), None);
+            self.flight = Some(Flight::new(start.view, view));
             message
         }))
     }
@@ -191,7 +175,7 @@ impl Session {
     fn act_on_fractal(&mut self, action: Action, fractal: &mut FractalScene) {
         let size = self.scene.size;
         match (action, &fractal.julia) {
-            (Action::Pan(x, y), _) => fractal.view.pan(dvec2(x, y) * f64::from(size.y) / 10.0, size),
+            (Action::Pan(x, y), _) => fractal.view.pan(dvec2(x, y) * f64::from(size.y.div_ceil(10)), size),
             (Action::Iterations(change), _) => {
                 fractal.iterations = fractal.iterations.or(self.automatic_limit).map(|limit| match change {
                     _ if fractal.formula.is_geometric() => limit.saturating_add_signed(change),
@@ -241,16 +225,8 @@ impl Session {
         scene.filter(|scene| scene.validate().is_ok())
     }
 
-    pub fn wheel(&mut self, notches: f64) {
-        let (notches, mut has_stepped) = (notches.clamp(-40.0, 40.0), false);
-        self.edit_volume("wheel", |navigator, volume, pane| has_stepped = navigator.scroll(volume, pane, notches));
-        if !has_stepped {
-            self.zoom("wheel", Some(self.pointer_or_middle()), 1.25_f64.powf(notches));
-        }
-    }
-
     /// `change` is also told of the pane under the pointer.
-    fn edit_volume(
+    pub fn edit_volume(
         &mut self,
         gesture: &'static str,
         change: impl FnOnce(&mut Navigator, &mut VolumeScene, Option<Pane>),
@@ -264,7 +240,7 @@ impl Session {
     }
 
     /// With no position, round the middle.
-    fn zoom(&mut self, gesture: &'static str, position: Option<DVec2>, factor: f64) {
+    pub fn zoom(&mut self, gesture: &'static str, position: Option<DVec2>, factor: f64) {
         self.edit(gesture, |session, scene| match (&mut scene.subject, position) {
             (Subject::Fractal(fractal), _) => {
                 session.playing &= fractal.motion.is_none();
@@ -272,34 +248,6 @@ impl Session {
             }
             (Subject::Volume(volume), Some(position)) => navigation::zoom(volume, position, scene.size, factor),
             (Subject::Volume(volume), None) => navigation::zoom_in_place(volume, scene.size, factor),
-        });
-    }
-
-    pub fn press(&mut self, button: MouseButton) {
-        (self.dragging, self.gesture) = (Some(button), None);
-        let (position, size) = (self.pointer_or_middle(), self.scene.size);
-        self.edit_volume("pointer", |navigator, volume, _| navigator.press(volume, button, position, size));
-    }
-
-    pub fn move_pointer(&mut self, to: DVec2) {
-        let (from, size, dragging) = (self.pointer.replace(to).unwrap_or(to), self.scene.size, self.dragging);
-        let (moved, middle) = (to - from, size.as_dvec2() / 2.0);
-        if dragging.is_none() && !self.follows_mouse {
-            return;
-        }
-        self.edit("pointer", |session, scene| match (&mut scene.subject, dragging) {
-            (Subject::Fractal(fractal), None) => {
-                let whole_set = View::new(dvec2(-0.5, 0.0).into(), 1.5.into());
-                fractal.julia.iter_mut().for_each(|constant| *constant = whole_set.point_at(to, size).rounded(6));
-            }
-            (Subject::Fractal(fractal), Some(MouseButton::Right)) => {
-                let turn = ((to - middle).to_angle() - (from - middle).to_angle()).to_degrees();
-                let turn = if fractal.view.mirrored { -turn } else { turn };
-                fractal.view.turn_to((fractal.view.rotation + turn).rem_euclid(360.0));
-            }
-            (Subject::Fractal(fractal), _) => fractal.view.pan(moved, size),
-            (Subject::Volume(_), None) => {}
-            (Subject::Volume(volume), Some(_)) => session.navigator.drag_to(volume, to, moved),
         });
     }
 

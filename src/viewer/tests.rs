@@ -6,7 +6,7 @@ use glam::dvec2;
 use winit::event::MouseButton;
 use winit::keyboard::{Key, ModifiersState, NamedKey};
 
-use super::controls::{CONTROLS, action_for, key_name};
+use super::controls::{GESTURES, KEYS, action_for, key_name};
 use super::files::{Loading, Wanted};
 use super::session::Session;
 use crate::scene::{FractalScene, Mode, Preset, Subject, VolumeScene};
@@ -33,17 +33,16 @@ impl Session {
 #[test]
 fn keys_have_the_names_of_the_table() {
     let named = [NamedKey::ArrowLeft, NamedKey::Escape, NamedKey::F11, NamedKey::Space]
-        .map(|key| key_name(&Key::Named(key), false));
+        .map(|key| key_name(&Key::Named(key), ModifiersState::empty()));
     assert_eq!(named, ["Left", "Esc", "F11", "Space"]);
-    assert_eq!(key_name(&Key::Character("s".into()), true), "Ctrl+S");
+    assert_eq!(key_name(&Key::Character("s".into()), ModifiersState::CONTROL), "Ctrl+S");
 }
 
 #[test]
 fn the_manual_lists_the_table() {
-    let rows: String = CONTROLS
-        .iter()
-        .map(|control| format!("| {:?} | {} | {} |\n", control.scope, control.keys, control.meaning))
-        .collect();
+    let gestures = GESTURES.iter().map(|(scope, gesture, meaning)| format!("| {scope:?} | {gesture} | {meaning} |\n"));
+    let keys = KEYS.iter().map(|key| format!("| {:?} | {} | {} |\n", key.scope, key.name, key.title));
+    let rows: String = gestures.chain(keys).collect();
     assert!(include_str!("../../docs/viewer.md").contains(&rows), "docs/viewer.md should have:\n{rows}");
 }
 
@@ -56,7 +55,10 @@ fn a_drag_moves_the_picture_with_the_pointer_and_is_undone_as_one() {
     session.press(MouseButton::Left);
     [dvec2(150.0, 70.0), dvec2(370.0, 360.0)].into_iter().for_each(|position| session.move_pointer(position));
     assert!((&session.fractal().view.point_at(dvec2(370.0, 360.0), size) - &grabbed).length().to_f64() < 1e-9);
+    let dragged = session.scene.clone();
     assert_eq!(session.keys("Ctrl+Z").scene, start);
+    assert_eq!(session.keys("Ctrl+Y Ctrl+Y").scene, dragged);
+    assert!(!session.keys("Ctrl+Z I").history.can_redo());
     assert_eq!(session.keys("Left Up I R 2 Home").scene, start);
 }
 
@@ -125,7 +127,7 @@ fn in_three_planes_a_click_moves_the_crosshair_and_the_wheel_steps() {
     let (panes, wanted) = (session.volume().panes(size), glam::uvec3(30, 100, 70));
     session.move_pointer(panes[0].project(session.volume().slicing().crossing(wanted)));
     session.press(MouseButton::Left);
-    session.dragging = None;
+    session.release();
     assert_eq!(slices(&session), wanted);
     assert_eq!(session.volume().panes(size)[0], panes[0]);
     [0.6, 0.6, 2.0].into_iter().for_each(|notches| session.wheel(notches));
@@ -174,4 +176,55 @@ fn a_time_series_plays_every_frame_and_takes_a_layer() {
         shown.push([&session.volume().scan, &session.volume().overlays[0].scan].map(|scan| scan.range[1]));
     }
     assert_eq!(shown, [20.0, 30.0, 10.0, 20.0].map(|value| [value; 2]));
+}
+
+#[test]
+fn a_button_that_is_held_zooms_toward_the_pointer_at_any_depth() {
+    for (button, doublings) in [(MouseButton::Left, 1.5), (MouseButton::Right, -1.5)] {
+        let mut session = Session::of("deep-dendrite");
+        let (start, pointer) = (session.fractal().view.clone(), dvec2(100.0, 600.0));
+        session.move_pointer(pointer);
+        session.press(button);
+        session.grip.as_mut().unwrap().since -= Duration::from_secs(1);
+        (0..50).for_each(|_| session.hold(0.02));
+        // Once it zooms, moving steers and does not pan.
+        session.move_pointer(dvec2(900.0, 10.0));
+        let to_start = session.fractal().view.positions_in(session.scene.size, &start, session.scene.size).unwrap();
+        assert!(to_start.transform_point2(pointer).distance(pointer) < 1e-3);
+        assert!((to_start.matrix2.x_axis.x.log2() + doublings).abs() < 1e-9);
+        session.release();
+        assert_eq!(session.keys("Ctrl+Z").fractal().view, start);
+    }
+}
+
+#[test]
+fn a_box_fills_the_picture() {
+    let mut session = Session::of("mandelbrot");
+    let middle = session.fractal().view.point_at(dvec2(150.0, 290.0), session.scene.size);
+    session.navigator.modifiers = ModifiersState::SHIFT;
+    session.move_pointer(dvec2(200.0, 200.0));
+    session.press(MouseButton::Left);
+    session.move_pointer(dvec2(100.0, 380.0));
+    session.release();
+    let view = &session.fractal().view;
+    assert!((&view.centre - &middle).length().to_f64() < 1e-9 && view.zoom.to_string() == "6", "{view:?}");
+}
+
+#[test]
+fn a_pinch_zooms_a_slice_where_the_wheel_would_step() {
+    let mut session = Session::of("phantom");
+    let slice = session.keys("Z").volume().slice;
+    session.pinch(2.0);
+    assert_eq!((session.volume().slice, session.volume().camera.magnify), (slice, 2.0));
+}
+
+#[test]
+fn every_key_of_the_first_release_still_acts() {
+    let (fractal, volume) = (Session::of("julia").scene, Session::of("phantom").scene);
+    let all = "I O Space N P Ctrl+S Ctrl+O Ctrl+Z Home H Tab C F9 F11 Esc Left Right Up Down";
+    for (scene, own) in [(fractal, "Q E R 1 2 3 F G U J M W S A D"), (volume, "V T X Y Z , . B")] {
+        assert_eq!(all.split(' ').chain(own.split(' ')).find(|name| action_for(name, &scene).is_none()), None);
+        let names: Vec<&str> = super::controls::keys_for(&scene).map(|key| key.name).collect();
+        assert_eq!(names.iter().collect::<std::collections::HashSet<_>>().len(), names.len());
+    }
 }

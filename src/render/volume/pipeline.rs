@@ -19,7 +19,7 @@ use crate::render::pace::Tempo;
 use crate::scene::{Mode, VolumeScene};
 
 /// What a moving volume's picture may take, in seconds.
-const PREVIEW_TIME: f64 = 0.012;
+const PREVIEW_TIME: f64 = 0.005;
 
 pub struct VolumePipeline {
     gpu: Gpu,

@@ -1,14 +1,16 @@
-//! Picks a file or a folder to open. It is drawn by egui, so it needs no desktop service.
+//! Picks a file or a folder where the system has no dialog for that.
 
 use std::path::{Path, PathBuf};
 
-use egui::{Align2, Key, ScrollArea, TextEdit, Ui};
+use egui::{Key, ScrollArea, TextEdit, Ui};
 
+use super::request::Request;
+use super::widgets::button;
 use crate::text::printable;
 use crate::viewer::files::Wanted;
 
 pub struct Browser {
-    pub wanted: Wanted,
+    wanted: Wanted,
     folder: PathBuf,
     /// Whether each is a file, and its name: so folders sort first.
     entries: Vec<(bool, PathBuf)>,
@@ -16,70 +18,76 @@ pub struct Browser {
 }
 
 impl Browser {
-    pub fn new(wanted: Wanted, folder: &Path) -> Self {
-        let listed = std::fs::read_dir(folder).into_iter().flatten().flatten();
-        let shown = listed.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
-        let mut entries: Vec<_> =
-            shown.map(|entry| (!entry.path().is_dir(), PathBuf::from(entry.file_name()))).collect();
-        entries.sort();
-        Self { wanted, folder: folder.to_owned(), entries, typed: String::new() }
+    /// `start` is a folder, or for an export a file.
+    pub fn new(wanted: Wanted, start: &Path) -> Self {
+        let (folder, name) = match wanted {
+            Wanted::Export => (start.parent().unwrap_or(start), start.file_name().unwrap_or_default()),
+            _ => (start, Default::default()),
+        };
+        let mut browser =
+            Self { wanted, folder: PathBuf::new(), entries: Vec::new(), typed: name.to_string_lossy().into() };
+        browser.enter(folder.to_owned());
+        browser
     }
 
-    /// `Some` once it closes: with what to open, unless it was cancelled.
-    pub fn show(&mut self, ui: &Ui) -> Option<Option<PathBuf>> {
-        let (mut choice, mut entered) = (ui.input(|input| input.key_pressed(Key::Escape)).then_some(None), None);
-        let title = match self.wanted {
-            Wanted::Scene => "Open",
-            Wanted::Labels => "Add labels",
-            Wanted::LabelTable => "Open a table of labels",
-            Wanted::Overlay => "Add an overlay",
-        };
-        egui::Window::new(title)
-            .collapsible(false)
-            .fixed_size([460.0, 340.0])
-            .anchor(Align2::CENTER_CENTER, [0.0; 2])
-            .show(ui, |ui| {
-                ui.horizontal(|ui| {
-                    entered = ui.button("Up").clicked().then(|| self.folder.parent().map(Path::to_owned)).flatten();
-                    ui.add(egui::Label::new(printable(&self.folder.to_string_lossy())).truncate());
-                });
-                ui.add(
-                    TextEdit::singleline(&mut self.typed)
-                        .hint_text("Type or paste a path, then Enter")
-                        .desired_width(f32::INFINITY),
-                )
-                .request_focus();
-                if ui.input(|input| input.key_pressed(Key::Enter)) && !self.typed.is_empty() {
-                    choice = Some(Some(self.folder.join(self.typed.trim())));
-                }
-                ScrollArea::vertical().max_height(250.0).auto_shrink(false).show_rows(
-                    ui,
-                    18.0,
-                    self.entries.len(),
-                    |ui, rows| {
-                        for (is_file, name) in &self.entries[rows] {
-                            let label =
-                                format!("{}{}", printable(&name.to_string_lossy()), if *is_file { "" } else { "/" });
-                            match (ui.selectable_label(false, label).clicked(), is_file) {
-                                (true, true) => choice = Some(Some(self.folder.join(name))),
-                                (true, false) => entered = Some(self.folder.join(name)),
-                                _ => {}
-                            }
-                        }
-                    },
-                );
-                ui.horizontal(|ui| {
-                    if self.wanted != Wanted::LabelTable && ui.button("Open this folder as a volume").clicked() {
-                        choice = Some(Some(self.folder.clone()));
-                    }
-                    if ui.button("Cancel").clicked() {
-                        choice = Some(None);
-                    }
-                });
+    fn enter(&mut self, folder: PathBuf) {
+        let listed = std::fs::read_dir(&folder).into_iter().flatten().flatten();
+        let shown = listed.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+        self.entries = shown.map(|entry| (!entry.path().is_dir(), PathBuf::from(entry.file_name()))).collect();
+        self.entries.sort();
+        self.folder = folder;
+    }
+
+    /// Returns whether it stays open.
+    pub fn show(&mut self, ui: &Ui, requests: &mut Vec<Request>) -> bool {
+        let mut is_cancelled = false;
+        let modal = egui::Modal::new("browser".into()).show(ui, |ui| {
+            ui.set_width(480.0);
+            ui.strong(self.wanted.title());
+            let (listed, typed) = (self.listing(ui), self.path_field(ui));
+            let buttons = ui.horizontal(|ui| {
+                let takes_folders =
+                    matches!(self.wanted, Wanted::Scene | Wanted::Folder | Wanted::Labels | Wanted::Overlay);
+                let chosen = match self.wanted {
+                    Wanted::Export => button(ui, "Choose").then(|| self.folder.join(self.typed.trim())),
+                    _ => (takes_folders && button(ui, "Open this folder as a volume")).then(|| self.folder.clone()),
+                };
+                is_cancelled = button(ui, "Cancel");
+                chosen
             });
-        if let Some(folder) = entered {
-            *self = Self::new(self.wanted, &folder);
+            listed.or(typed).or(buttons.inner)
+        });
+        let stays = modal.inner.is_none() && !is_cancelled && !modal.should_close();
+        requests.extend(modal.inner.map(|path| Request::Take(self.wanted, path)));
+        stays
+    }
+
+    fn path_field(&mut self, ui: &mut Ui) -> Option<PathBuf> {
+        let field = TextEdit::singleline(&mut self.typed).hint_text("Type or paste a path, then Enter");
+        ui.add(field.desired_width(f32::INFINITY)).request_focus();
+        let is_entered = ui.input(|input| input.key_pressed(Key::Enter)) && !self.typed.is_empty();
+        is_entered.then(|| self.folder.join(self.typed.trim()))
+    }
+
+    fn listing(&mut self, ui: &mut Ui) -> Option<PathBuf> {
+        let mut clicked = None;
+        ui.horizontal(|ui| {
+            clicked = self.folder.parent().filter(|_| button(ui, "Up")).map(|parent| (false, parent.to_owned()));
+            ui.add(egui::Label::new(printable(&self.folder.to_string_lossy())).truncate());
+        });
+        let area = ScrollArea::vertical().max_height(260.0).min_scrolled_height(260.0).auto_shrink(false);
+        area.show_rows(ui, 18.0, self.entries.len(), |ui, rows| {
+            for (is_file, name) in &self.entries[rows] {
+                let label = printable(&name.to_string_lossy()) + if *is_file { "" } else { "/" };
+                if ui.selectable_label(false, label).clicked() {
+                    clicked = Some((*is_file, self.folder.join(name)));
+                }
+            }
+        });
+        match clicked? {
+            (true, file) => return Some(file),
+            (false, folder) => self.enter(folder),
         }
-        choice
+        None
     }
 }
