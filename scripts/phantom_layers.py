@@ -1,7 +1,9 @@
 #!/usr/bin/env python3
-"""Writes a segmentation and a PET of the `phantom` preset into a folder, each on a grid of its own."""
+"""Writes sample files into a folder: a segmentation and a PET that fit the `phantom` preset, and a plain head as a
+DICOM series that they fit too. Each has a grid of its own."""
 import array
 import math
+import struct
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -32,6 +34,39 @@ def uptake(point: Point) -> float:
     return brain + 9 * math.exp(-reach(point, LESION, (17, 17, 17)) ** 2)
 
 
+def hounsfield(point: Point) -> int:
+    def shell(radii: Point, step: int) -> float:
+        return step * min(max(0.5 + 16 * (1 - reach(point, (0, 6, 22), radii)), 0), 1)
+
+    if (part := label(point)) > 0:
+        return 5 if part <= 2 else 20
+    return round(-1000 + shell((72, 90, 72), 1040) + shell((67, 85, 67), 900) + shell((61, 79, 61), -905))
+
+
+def element(tag: int, kind: str, value: bytes) -> bytes:
+    value += (b"\0" if kind == "UI" else b" ") * (len(value) % 2)
+    length = struct.pack("<xxI" if kind == "OW" else "<H", len(value))
+    return struct.pack("<HH", tag >> 16, tag & 0xFFFF) + kind.encode() + length + value
+
+
+def write_series(folder: Path, side: int = 100, spacing: int = 2) -> None:
+    folder.mkdir(exist_ok=True)
+    steps = range(-side * spacing // 2, side * spacing // 2, spacing)
+    for number, z in enumerate(range(-56, 102, spacing)):
+        corner = "\\".join(str(own + middle) for own, middle in zip((steps[0], steps[0], z), CENTRE))
+        texts = [(0x00020010, "UI", "1.2.840.10008.1.2.1"), (0x00080016, "UI", "1.2.840.10008.5.1.4.1.1.2"),
+                 (0x00080018, "UI", f"2.25.1{number}"), (0x00080060, "CS", "CT"), (0x0020000E, "UI", "2.25.1"),
+                 (0x00200032, "DS", corner), (0x00200037, "DS", r"1\0\0\0\1\0"), (0x00280004, "CS", "MONOCHROME2"),
+                 (0x00280030, "DS", f"{spacing}\\{spacing}")]
+        counts = {0x0002: 1, 0x0010: side, 0x0011: side, 0x0100: 16, 0x0101: 16, 0x0102: 15, 0x0103: 1}
+        pixels = struct.pack(f"<{side * side}h", *(hounsfield((x, y, z)) for y in steps for x in steps))
+        elements = [(tag, kind, text.encode()) for tag, kind, text in texts] + [(0x7FE00010, "OW", pixels)]
+        elements += [(0x00280000 | tag, "US", struct.pack("<H", count)) for tag, count in counts.items()]
+        elements.append((0x00020000, "UL", struct.pack("<I", 28)))
+        data = b"".join(element(*own) for own in sorted(elements))
+        (folder / f"slice-{number:02}.dcm").write_bytes(bytes(128) + b"DICM" + data)
+
+
 def write(path: Path, sizes: tuple[int, int, int], spacing: float, first: Point, value: Callable[[Point], float],
           keys: str = "") -> None:
     """The grid runs toward the right, the front and the head, from the point `first`."""
@@ -50,3 +85,4 @@ if __name__ == "__main__":
                    for index, (name, colour, *_) in enumerate(SEGMENTS))
     write(folder / "phantom.seg.nrrd", (110, 150, 74), 0.8, (44, 38, -14), label, keys)
     write(folder / "phantom-pet.nrrd", (40, 48, 40), 4, (78, 98, -52), uptake)
+    write_series(folder / "phantom-dicom")

@@ -46,8 +46,9 @@ case_deep_zoom() {
 case_self_test() { windows devices --check; }
 
 case_dicom_folder_with_spaces_backslashes_and_accents() {
-    "$tools/python/bin/python" "$root/tests/windows/write_series.py" "mes données/tête 1"
-    mkdir "résultats finis"
+    "$root/scripts/phantom_layers.py" .
+    mkdir "mes données" "résultats finis"
+    mv phantom-dicom "mes données/tête 1"
     same_numbers "mes données/tête 1" --mode mip --azimuth 30
     linux render "mes données/tête 1" --size 96x64 -o linux.png
     windows render "$(winepath -w "mes données")\\tête 1\\" --size 96x64 -o 'résultats finis\é a.png'
@@ -92,7 +93,8 @@ case_cache_folder() {
 }
 
 case_viewer_and_the_command_that_it_prints() {
-    "$tools/python/bin/python" "$root/tests/windows/write_series.py" "my scans & more"
+    "$root/scripts/phantom_layers.py" .
+    mv phantom-dicom "my scans & more"
     windows 'my scans & more' --size 400x300 >printed 2>said &
     timeout 120 xdotool search --sync --onlyvisible --name ' - Deepglass' windowfocus --sync mousemove 200 150 sleep 3
     xdotool key Right p ctrl+s
@@ -106,8 +108,8 @@ case_viewer_and_the_command_that_it_prints() {
 
 case_double_click() {
     # Like Explorer, `start` gives it a console of its own. It leaves that, and so must show its error in a box.
-    wine start /wait deepglass.exe missing.nii &
-    timeout 120 xdotool search --sync --onlyvisible --name '^Deepglass$' windowfocus --sync sleep 1
+    timeout 200 wine start /wait deepglass.exe missing.nii &
+    timeout 120 xdotool search --sync --onlyvisible --name '^Deepglass$' sleep 1 mousemove --window %1 10 10 click 1 sleep 1
     xdotool search --onlyvisible --name 'deepglass.exe' && return 1
     xdotool key Return
     wait $! || test $? = 1
