@@ -81,12 +81,12 @@ vec4 composite_layers(Ray ray, uint pass) {
         // A label on a cut face lies before the scan's surface there.
         if (HAS_LABELS) find_label(ray, hit == ray.near ? hit + 0.01 * step_length : end, distance, entry);
         if (GATHERS_SCAN || OVERLAYS > 0) gather_all(part_of(ray, from, entry != 0 ? distance : end), so_far);
-        if (HAS_LABELS) {
-            entry = so_far.left > LAST_LIGHT ? entry : 0;
-            float opacity = entry != 0 ? surface_opacity : 0.0;
-            so_far.laid += so_far.left * opacity * lit_label(ray, distance, entry);
-            so_far.left *= 1.0 - opacity;
-            so_far.unveiled *= max(1.0 - opacity, LAST_LIGHT);
+        entry = so_far.left > LAST_LIGHT ? entry : 0;
+        // Without this branch, lavapipe spoils the last surface of a ray that ends while its neighbours go on.
+        if (HAS_LABELS && entry != 0) {
+            so_far.laid += so_far.left * surface_opacity * lit_label(ray, distance, entry);
+            so_far.left *= 1.0 - surface_opacity;
+            so_far.unveiled *= max(1.0 - surface_opacity, LAST_LIGHT);
         }
     } while (HAS_LABELS && entry != 0 && so_far.left > LAST_LIGHT && ++surfaces < MOST_SURFACES);
     return over(all_gathered(ray, so_far, pass), backdrop);

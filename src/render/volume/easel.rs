@@ -85,7 +85,7 @@ impl Easel {
 
     /// With as many pixels as can be drawn in this many seconds.
     pub fn start_preview(&mut self, gpu: &Gpu, resident: &Resident, seconds: f64) -> Result<()> {
-        let first = FIRST_PREVIEW_PIXELS / if resident.cache().is_some() { PAGED_COST } else { 1.0 };
+        let first = FIRST_PREVIEW_PIXELS / if resident.cache().is_some() { PAGED_COST / 2.0 } else { 1.0 };
         let pixels = self.pacer.mean_rate().map_or(first, |rate| rate * seconds / self.tiles_per_pixel);
         let job = self.coat.job.shrunk(pixels / f64::from(self.coat.job.size.element_product()));
         self.start(gpu, resident, Coat { job, is_preview: true, ..self.coat.clone() }, 0)

@@ -84,7 +84,7 @@ impl Cache {
         Ok(Self {
             unit,
             store: Store::new(gpu, &layers, atlases)?,
-            host_bytes: (MOST_HOST_BYTES.min(memory / 2) / in_files.max(1) as u64) as usize,
+            host_bytes: (MOST_HOST_BYTES.min(memory / 3) / in_files.max(1) as u64) as usize,
             memos: gpu.buffer("memos of paused rays", rays * u64::from(RAY_MEMOS) * 16)?,
             reports: gpu.buffer("reports of rays", rays * u64::from(REPORT_WORDS) * 4)?,
             loader: Loader::start(layers.clone())?,

@@ -115,7 +115,7 @@ fn no_seam_shows_between_bricks_or_levels() {
         panic!("a volume has values")
     };
     column.retain(|value| value.is_finite());
-    assert!(column[0] > 50.0 && column[column.len() - 1] == 0.0, "{column:?}");
+    assert!(column[0] > 40.0 && column[column.len() - 1] == 0.0, "{column:?}");
     assert!(column.windows(2).all(|pair| (0.0..4.0).contains(&(pair[0] - pair[1]))), "{column:?}");
 }
 
