@@ -55,6 +55,8 @@ pub(super) struct Adapter {
     /// Whether that family can present to the window, if there is one.
     pub suits_window: bool,
     pub shader_limits: ShaderLimits,
+    /// Whether its compiler drops what specialization constants rule out, before it works on the rest.
+    pub folds_constants: bool,
     pub extensions: Vec<vk::ExtensionProperties>,
     pub timestamp_bits: u32,
     pub nanoseconds_per_tick: f32,
@@ -204,6 +206,7 @@ fn examine(
         queue_family: queue_family as u32,
         suits_window: suits_window(queue_family),
         shader_limits: ShaderLimits::of(&properties.limits),
+        folds_constants: driver.driver_id != vk::DriverId::GOOGLE_SWIFTSHADER,
         extensions,
         timestamp_bits,
         nanoseconds_per_tick: properties.limits.timestamp_period,

@@ -21,6 +21,7 @@ pub mod console;
 mod device;
 mod errors;
 mod format;
+mod freeze;
 mod handle;
 mod in_flight;
 mod instance;

@@ -9,6 +9,7 @@ use ash::vk;
 
 use super::device::Device;
 use super::format::Filter;
+use super::freeze::frozen;
 use super::interface::{Constant, Shader};
 use super::pipeline_cache::PipelineCache;
 use crate::error::{Error, Result};
@@ -117,6 +118,9 @@ impl Pipeline {
         let mut code =
             ash::util::read_spv(&mut Cursor::new(shader.spirv)).map_err(|error| Error::System(error.to_string()))?;
         device.simulation.miscompile(shader.name, &mut code);
+        if !device.adapter.folds_constants {
+            code = frozen(&code, constants);
+        }
 
         // SAFETY: the SPIR-V is our own build's, the layouts come from its reflection, and all that the create
         // infos point to outlives the calls. A module may be destroyed once its pipeline exists.
