@@ -118,7 +118,8 @@ impl Pipeline {
         let mut code =
             ash::util::read_spv(&mut Cursor::new(shader.spirv)).map_err(|error| Error::System(error.to_string()))?;
         device.simulation.miscompile(shader.name, &mut code);
-        if !device.adapter.folds_constants {
+        // A fractal's constants bound its loops, and SwiftShader takes far longer over those if it can unroll them.
+        if !device.adapter.folds_constants && shader.name.starts_with("volume") {
             code = frozen(&code, constants);
         }
 

@@ -12,6 +12,8 @@ use crate::gpu::DeviceKind;
 
 /// From one slice to the next, since the first units of a frame may be far cheaper than the rest.
 const MOST_GROWTH: f64 = 8.0;
+/// How much longer than its target a steady slice may be, at the mean rate.
+const MOST_OVER_MEAN: f64 = 1.25;
 /// The quickest of this many submissions stands for the fixed cost.
 const REMEMBERED: usize = 32;
 /// If all are slower than this, it is their work that makes them so.
@@ -72,12 +74,22 @@ impl Pacer {
         self.times.iter().copied().reduce(f64::min).unwrap_or_default().min(HIGHEST_FIXED_COST)
     }
 
+    /// However dear a submission is, at least half of the time goes into work.
+    fn working_time(&self, tempo: Tempo) -> f64 {
+        (tempo.target - self.fixed_cost()).max(self.fixed_cost())
+    }
+
+    /// The most units that the mean rate allows a slice. Where cheap and dear ones come in runs, one slice's rate would
+    /// make the first of the dear ones keep input waiting.
+    pub fn steady_slice(&self, tempo: Tempo) -> f64 {
+        let seconds = MOST_OVER_MEAN * (self.working_time(tempo) + self.fixed_cost());
+        self.mean_rate().map_or(f64::INFINITY, |rate| rate * seconds)
+    }
+
     /// The units for the next slice. `slowest_rate` is their rate if each costs the most that it can.
     pub fn slice(&self, tempo: Tempo, slowest_rate: f64) -> f64 {
         let Some((rate, units)) = self.measured else { return slowest_rate * tempo.first };
-        // However dear a submission is, at least half of the time goes into work.
-        let working_time = (tempo.target - self.fixed_cost()).max(self.fixed_cost());
-        (rate * working_time)
+        (rate * self.working_time(tempo))
             .min((units * MOST_GROWTH).max(slowest_rate * tempo.first))
             .min(slowest_rate * tempo.longest)
     }
@@ -145,5 +157,7 @@ mod tests {
         (0..50).for_each(|_| pacer.record(300.0, 300.0, Duration::from_millis(3)));
         pacer.record(300.0, 300.0, Duration::from_micros(100));
         assert!((1e5..1.1e5).contains(&pacer.mean_rate().unwrap()));
+        let tempo = Tempo::new(Purpose::Screen, DeviceKind::Software, Duration::ZERO);
+        assert!(pacer.slice(tempo, RATE) > 2000.0 && (300.0..450.0).contains(&pacer.steady_slice(tempo)));
     }
 }

@@ -130,7 +130,8 @@ impl Easel {
     /// The tiles that the next slice may take.
     pub fn allowance(&self, gpu: &Gpu, tempo: Tempo) -> Result<u32> {
         let slowest_rate = self.latest().ok_or_else(no_frame)?.marcher.slowest_rate(gpu);
-        Ok(self.pacer.slice(tempo, slowest_rate).max(FEWEST_TILES) as u32)
+        let most = if self.coat.job.purpose == Purpose::Screen { self.pacer.steady_slice(tempo) } else { f64::MAX };
+        Ok(self.pacer.slice(tempo, slowest_rate).min(most).max(FEWEST_TILES) as u32)
     }
 
     /// Records one slice of the latest picture.
