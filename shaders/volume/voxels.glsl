@@ -36,7 +36,8 @@ float texture_at(vec3 position) {
     float sum = 0.0, total = 0.0;
     [[unroll]] for (int corner = 0; corner < 8; corner++) {
         vec3 side = vec3(corner & 1, corner >> 1 & 1, corner >> 2), weights = mix(1.0 - within, within, side);
-        float value = sampled(first + side), weight = is_empty(value) ? 0.0 : weights.x * weights.y * weights.z;
+        // With a branch for each corner, SwiftShader's compiler runs out of memory.
+        float value = sampled(first + side), weight = float(!is_empty(value)) * weights.x * weights.y * weights.z;
         sum += value * weight;
         total += weight;
     }

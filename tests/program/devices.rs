@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use super::*;
 
-/// `scripts/test` unpacks it there.
-const SWIFTSHADER: &str = "VK_ICD_FILENAMES=\"$ROOT/.tools/swiftshader/vk_swiftshader_icd.json\"";
+/// `scripts/test` unpacks it there. Its compiler can take memory without end, which must fail a test and no more.
+const SWIFTSHADER: &str = "ulimit -d 6000000; VK_ICD_FILENAMES=\"$ROOT/.tools/swiftshader/vk_swiftshader_icd.json\"";
 
 fn json(text: &str) -> Value {
     serde_json::from_str(text).unwrap()
