@@ -93,6 +93,7 @@ impl VolumeScene {
             _ if self.as_labels || volume.hints.is_colour || scan.is_ct() => Kind::Tissue,
             Modality::Emission => Kind::Tracer,
             Modality::Ct | Modality::Mri => Kind::Tissue,
+            _ if scan.range[0] == scan.range[1] => Kind::Tissue,
             _ if ground.min(edge) > 0.7 && is_ground_even && !is_picture => Kind::Stain,
             _ if ground < 0.3 && scan.info.channels > 1 && !volume.oriented => Kind::Fluorescence,
             // A tomogram is a slab, and a map is a box round one molecule.

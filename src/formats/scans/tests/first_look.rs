@@ -72,6 +72,7 @@ fn dark_things_on_a_light_ground_are_inverted() {
     assert!(scene.invert && scene.mode == Mode::Mip);
     assert!(scene.transfer.opacity(20.0) > 0.5 && scene.transfer.opacity(200.5) == 0.0);
     assert!(!scene_of(&cube(&folder, round(|distance| 10.0 * distance.min(16.0))), &[]).invert);
+    assert!(!scene_of(&cube(&folder, vec![200.0; 24 * 24 * 24]), &[]).invert, "a ground with nothing on it");
 }
 
 #[test]
