@@ -30,7 +30,7 @@ const bool DIRECT_TAIL = true;
 const bool DIRECT_TAIL = false;
 #endif
 // The exponent of the squared distance between neighbouring pixels' orbits at which direct steps take over.
-const int HANDOVER_EXPONENT = 2 * -22;
+const int HANDOVER_EXPONENT = -2 * int(HANDOVER_BITS);
 // What one direct step's rounding may move z by, and how many pixels that may come to in all.
 const int ROUNDING_EXPONENT = -54;
 const float MOST_BLUR = 1.0 / 4096.0;

@@ -11,6 +11,9 @@
 #include "deep.glsl"
 #include "reference.glsl"
 
+// Whether samples that need other steps than direct ones wait for a later dispatch. Software drivers run every loop once.
+layout(constant_id = 8) const bool DIRECT_ONLY = false;
+
 struct Sample {
     uint phase;
     uint count;
@@ -29,16 +32,11 @@ layout(binding = 5) buffer PausedSamples { Paused ring[]; };
 
 Sample self;
 
+#include "perturb_series.glsl"
 #include "perturb_periods.glsl"
 #include "perturb_jumps.glsl"
 #include "perturb_plain.glsl"
 #include "perturb_direct.glsl"
-
-Sample new_sample(float blur) {
-    Exact difference = JULIA ? offset : Exact(complex(0), ZERO_EXPONENT);
-    Wide derivative = Wide(vec2(JULIA ? pixel_mantissa : 0.0, 0), JULIA ? pixel_exponent : ZERO_EXPONENT);
-    return Sample(JUMPS, 0, reference.first_jump, difference.mantissa, difference.exponent, derivative, Size(1.0, 0), blur);
-}
 
 // Software drivers take as long over one word of a buffer as over four.
 Paused packed(Sample from, Origin origin) {
@@ -73,25 +71,28 @@ void main() {
     complex scaled_offset = offset_at(site.position);
     set_offset(scaled_offset);
 
-    Sample fresh = new_sample(0.0);
+    Sample first = new_sample(scaled_offset), fresh = hastened(first);
     complex minibrot_c = JULIA ? complex(0) : period_constant(scaled_offset);
-    if (!JULIA && NORM(minibrot_c) <= reference.period_radius_squared) fresh = Sample(PERIODS, 0, 0, complex(0), 0, fresh.derivative, fresh.contraction, 0.0);
-    if (!is_in_picture(site.position)) fresh.phase = FATE_INSIDE;
+    if (!JULIA && NORM(minibrot_c) <= reference.period_radius_squared) fresh = Sample(PERIODS, 0, 0, complex(0), 0, Wide(vec2(0), ZERO_EXPONENT), Size(1.0, 0), 0.0);
+    if (!is_in_picture(site.position)) {
+        fresh.phase = FATE_INSIDE;
+        fresh.count = 0;
+    }
     self = is_resumed() ? unpacked(paused) : fresh;
     if (!has_work()) self.phase = FATE_INSIDE;
-    uint first_count = self.count;
+    uint first_count = is_resumed() ? self.count : 0;
 
-    if (!JULIA) take_periods(minibrot_c);
+    if (!JULIA && !DIRECT_ONLY) take_periods(minibrot_c);
     // A pass close to zero may shrink a difference so far that it can jump again.
     uint turns = 0, effort = 0;
-    do {
+    if (!DIRECT_ONLY) do {
         effort += take_jumps((PLAIN_STEPS_PER_SLICE - effort) / JUMP_EFFORT) * JUMP_EFFORT;
         effort += take_plain_steps(PLAIN_STEPS_PER_SLICE - effort);
     } while (self.phase == JUMPS && ++turns < TURNS_PER_SLICE && effort + JUMP_EFFORT <= PLAIN_STEPS_PER_SLICE);
     if (DIRECT_TAIL) take_direct_steps();
     uint skipped = min(self.count, limit) - first_count - executed;
     // It starts again in a later dispatch, beside others of its kind.
-    if (DIRECT_TAIL) self = self.phase == BLURRED ? new_sample(-1.0) : self;
+    if (DIRECT_TAIL) self = self.phase == BLURRED ? first : self;
 
     if (!has_work()) return;
     count_work(site, executed, skipped);

@@ -10,8 +10,7 @@ layout(binding = 6) uniform Reference {
     float period_radius_squared;  // of u; negative if there is no such minibrot
 
     // Texels.
-    uint first_jump;      // where a sample starts
-    uint top_jump;        // where it starts again after a close pass
+    uint top_jump;        // where a sample starts again after a close pass
     uint zero_point;      // the first of the orbit that it rebases onto
     uint first_orbit_end; // the last point of each orbit
     uint last_orbit_end;

@@ -41,7 +41,7 @@ impl Jump {
     }
 
     /// The exact step alone.
-    fn step(step: u32) -> Self {
+    pub(super) fn step(step: u32) -> Self {
         let (a, b, difference_error, offset_error) = (WideComplex::ONE, WideComplex::ONE, Wide::ZERO, Wide::ZERO);
         let bend = WideComplex::ZERO;
         Self {

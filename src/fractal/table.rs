@@ -18,12 +18,16 @@
 use glam::{DVec2, UVec4};
 
 use super::jump::{self, Jump};
+use super::orbit::Demand;
+use super::series::{Approach, HeadStart, Series};
 use super::wide::{WideComplex, power_of_two};
 
 /// The bend is stored in units of 2 to this power.
 const BEND_UNIT: i32 = -11;
 /// On what to try, it says that this is a point, from which plain steps go on.
 const MARK: u32 = 1 << 31;
+/// Of a head start's differences. A float still holds those of a pixel in the deepest view that the table serves.
+const LEAST_PLAIN_EXPONENT: i32 = -30;
 /// Of a typical orbit, with its jumps.
 pub const BYTES_PER_STEP: u64 = 36;
 
@@ -69,11 +73,13 @@ pub struct Table {
     pub openings: Vec<(u32, Option<Jump>)>,
     /// The top stage's first jump on the orbit that samples rebase onto.
     pub top_jump: u32,
+    /// For ever smaller views, each with what to try next, as in a jump.
+    pub head_starts: Vec<(u32, HeadStart)>,
 }
 
 impl Table {
     /// Samples start on the first of the orbits, and rebase onto the last.
-    pub fn new(real: Real, orbits: &[&[WideComplex]]) -> Self {
+    pub fn new(real: Real, orbits: &[&[WideComplex]], demand: Demand) -> Self {
         let (mut texels, mut spans) = (Vec::new(), Vec::new());
         for points in orbits {
             spans.push([texels.len() as u32, (texels.len() + points.len() - 1) as u32]);
@@ -87,13 +93,20 @@ impl Table {
         }
         let first_link = texels.len();
         texels.resize(first_link + first_link.div_ceil(4), UVec4::ZERO);
-        let mut table = Self { real, texels, spans, first_link: first_link as u32, openings: Vec::new(), top_jump: 0 };
+        let (first_link, openings, head_starts) = (first_link as u32, Vec::new(), Vec::new());
+        let mut table = Self { real, texels, spans, first_link, openings, top_jump: 0, head_starts };
         // The last goes first, since the others link to it.
         for (orbit, points) in orbits.iter().enumerate().rev() {
             let is_last = orbit + 1 == orbits.len();
             table.openings.clear();
-            for stage in jump::stages(points) {
-                table.add_stage(points, table.spans[orbit][0], &stage, is_last);
+            let stages = &jump::stages(points);
+            for stage in stages {
+                table.add_stage(points, table.spans[orbit][0], stage, is_last);
+            }
+            if orbit == 0 {
+                let found = Approach { points, stages, is_julia: !is_last, demand }.head_starts();
+                table.head_starts =
+                    found.into_iter().filter_map(|start| Some((table.after(&start.series)?, start))).collect();
             }
         }
         table
@@ -116,9 +129,21 @@ impl Table {
         self.add_jump(points[points.len() - 1], None, [0, last]);
     }
 
+    /// A jump if one starts there, and else the point, unless the differences might be too small for plain steps.
+    fn after(&mut self, series: &Series) -> Option<u32> {
+        match *self.link_of(series.steps) {
+            0 => (series.bound().exponent >= LEAST_PLAIN_EXPONENT).then_some(MARK | series.steps),
+            jump => Some(jump),
+        }
+    }
+
     /// Says that the jump which is added next starts at this point.
     fn link(&mut self, point: u32) {
-        self.texels[(self.first_link + point / 4) as usize][point as usize % 4] = self.texels.len() as u32;
+        *self.link_of(point) = self.texels.len() as u32;
+    }
+
+    fn link_of(&mut self, point: u32) -> &mut u32 {
+        &mut self.texels[(self.first_link + point / 4) as usize][point as usize % 4]
     }
 
     fn add_jump(&mut self, point: WideComplex, jump: Option<&Jump>, [down, place]: [u32; 2]) {

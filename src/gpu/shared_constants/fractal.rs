@@ -28,6 +28,8 @@ shared! {
     /// How often in one dispatch a sample may go back from plain steps to jumps.
     TURNS_PER_SLICE = 4;
     PERIODS_PER_SLICE = 1024;
+    /// Direct steps take over once neighbouring pixels' orbits differ within this many bits after the point.
+    HANDOVER_BITS = 22;
 
     FATE_RUNNING = 0;
     FATE_ESCAPED = 1;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DVec2, Vec4};
 
 use super::constants::{Common, Compiled};
+use super::head_start::ends_in_direct_steps;
 use super::job::Job;
 use super::method::Tuning;
 use super::stage::Stage;
@@ -20,8 +21,8 @@ use crate::gpu::{Buffer, Gpu, Groups};
 
 /// In direct steps.
 const PLAIN_STEP_COST: u32 = 6;
-/// In a smaller picture, packing the samples that last saves less time than its pipelines take to make.
-const FEWEST_PACKED_SAMPLES: u64 = 1 << 21;
+/// With fewer samples, a further variant of a kernel saves less time than its pipeline takes to make.
+pub const SAMPLES_WORTH_A_PIPELINE: u64 = 1 << 21;
 
 pub struct Kernel {
     kind: Kind,
@@ -32,6 +33,8 @@ pub struct Kernel {
     escapes_for_good: bool,
     count_work: bool,
     resumable: bool,
+    /// Whether fresh samples are better off in a variant that takes only direct steps.
+    pub starts_direct: bool,
     /// No count is higher.
     pub limit: u32,
     pub lanes: u32,
@@ -76,6 +79,7 @@ impl Kernel {
             formula: Compiled::new(program, real),
             count_work: job.instruments.counts(),
             resumable: false,
+            starts_direct: false,
             limit,
             lanes: 1,
             group_size: tuning.choices.group_size,
@@ -107,7 +111,7 @@ impl Kernel {
         let longest =
             if scene.bailout.is_round() { tuning.choices.block_length / step_cost.next_power_of_two() } else { 0 };
         let block = (!job.instruments.plain).then_some(longest.max(2));
-        let is_small = job.size.as_u64vec2().element_product() * u64::from(job.samples) < FEWEST_PACKED_SAMPLES;
+        let is_small = job.size.as_u64vec2().element_product() * u64::from(job.samples) < SAMPLES_WORTH_A_PIPELINE;
         let packs = block.is_some() && !(is_small && limit <= STEPS_PER_SLICE);
         let first_steps = if packs { tuning.first_steps } else { STEPS_PER_SLICE };
         // Setting a sample up and recording it costs about a hundred steps.
@@ -124,11 +128,20 @@ impl Kernel {
     }
 
     pub fn perturbed(job: &Job, table: &Arc<ReferenceTable>, limit: u32, tuning: Tuning) -> Self {
-        let (depth, parameters) = (table.depth(job, limit), table.parameters(job));
+        let (depth, parameters) = (table.depth(job, limit), table.parameters(job, limit));
+        let starts_direct = tuning.pays_for_idle_loops
+            && table.need.real == Real::F64
+            && matches!(&parameters, Parameters::Quadratic(reference, start)
+                if reference.period_radius_squared < 0.0 && ends_in_direct_steps(start, job));
         let kind = Kind::Perturbed { depth, parameters, table: table.clone() };
         let step_cost = table.need.hybrid.as_ref().map_or(1, |hybrid| 2 * hybrid.program.step_cost());
         let worst_steps = (PLAIN_STEP_COST * PLAIN_STEPS_PER_SLICE + STEPS_PER_SLICE) * step_cost;
-        Self { resumable: true, usual_rounds: 3, ..Self::new(job, kind, table.need.real, limit, worst_steps, tuning) }
+        Self {
+            resumable: true,
+            starts_direct,
+            usual_rounds: 3,
+            ..Self::new(job, kind, table.need.real, limit, worst_steps, tuning)
+        }
     }
 
     pub fn geometric(job: &Job, figure: Figure, last_level: u32, tuning: Tuning) -> Self {
@@ -174,6 +187,7 @@ impl Kernel {
         state: &Buffer,
         (ring, ring_mask): (&Buffer, u32),
         costs: &Buffer,
+        direct_only: bool,
     ) -> Result<()> {
         let Self { f64, count_work, resumable, lanes, group_size, .. } = *self;
         let Common { julia, find_cycles, shape, linear_smoothing, exponential, rules } = self.common;
@@ -231,9 +245,20 @@ impl Kernel {
             Kind::Perturbed { depth, parameters, table } => {
                 let deep = Deep { depth, table: &table.image, table_width: table.image.size().x };
                 match parameters {
-                    Parameters::Quadratic(reference) => gpu.dispatch(
+                    Parameters::Quadratic(reference, head_start) => gpu.dispatch(
                         label,
-                        &FractalPerturb { f64, state, samples, brief, sweep, ring, deep, reference },
+                        &FractalPerturb {
+                            f64,
+                            state,
+                            samples,
+                            brief,
+                            sweep,
+                            ring,
+                            deep,
+                            reference,
+                            head_start,
+                            direct_only,
+                        },
                         groups,
                     ),
                     Parameters::Hybrid(orbits) => {

@@ -72,6 +72,8 @@ pub struct Tuning {
     pub f64_cost: u64,
     /// Direct f32 steps a second.
     pub step_rate: f64,
+    /// Whether a loop takes time even if no sample enters it.
+    pub pays_for_idle_loops: bool,
 }
 
 impl Tuning {
@@ -81,6 +83,7 @@ impl Tuning {
             DeviceKind::Discrete => (32, 4e11),
             DeviceKind::Integrated | DeviceKind::Virtual => (32, 4e10),
         };
-        Self { choices: gpu.choices(), first_steps: 256, f64_cost, step_rate }
+        let pays_for_idle_loops = gpu.identity().kind == DeviceKind::Software;
+        Self { choices: gpu.choices(), first_steps: 256, f64_cost, step_rate, pays_for_idle_loops }
     }
 }

@@ -9,6 +9,7 @@
 
 mod constants;
 mod fitting;
+mod head_start;
 mod job;
 mod kept;
 mod kernel;

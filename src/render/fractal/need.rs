@@ -149,6 +149,7 @@ impl Need {
             None => Layout::Quadratic(Table::new(
                 self.real,
                 &orbits.iter().map(|(_, orbit)| &orbit.points[..]).collect::<Vec<_>>(),
+                self.demand,
             )),
             Some(hybrid) => Layout::Hybrid(HybridTable::new(self.real, &hybrid.program, &orbits)),
         };

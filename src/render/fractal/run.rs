@@ -121,7 +121,7 @@ impl Run {
             let starting = unstarted.min(allowance.into()).saturating_sub(1) / u64::from(tools.sweeper.most_samples);
             let for_stragglers = if paused > 0 { u64::from(allowance / self.kernel.resumed_cost) / at_once } else { 0 };
             let rounds = (starting + u64::from(self.kernel.usual_rounds)).max(for_stragglers).min(MOST_ROUNDS);
-            (0..rounds).try_for_each(|_| tools.sweeper.iterate(index, stage, &self.kernel, costs))?;
+            (0..rounds).try_for_each(|round| tools.sweeper.iterate(index, stage, &self.kernel, costs, round))?;
             self.paint(job, tools, index as usize)?;
             let Some(beyond) = reach.checked_sub(unstarted + paused) else { break };
             reach = beyond;

@@ -2,7 +2,7 @@
 
 use glam::{UVec2, UVec3};
 
-use super::kernel::Kernel;
+use super::kernel::{Kernel, SAMPLES_WORTH_A_PIPELINE};
 use super::stage::Stage;
 use crate::error::Result;
 use crate::gpu::shaders::{FractalPlan, Plan, State};
@@ -22,16 +22,19 @@ pub struct Sweeper {
     pub most_samples: u32,
     /// The allowance for the next plan to take up.
     allowance: u32,
+    /// Samples of all frames so far that have needed only direct steps.
+    direct_starts: u64,
 }
 
 impl Sweeper {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         let (state, ring) = (gpu.buffer("frame state", State::BYTES as u64)?, gpu.buffer("paused samples", 256)?);
-        Ok(Self { gpu: gpu.clone(), state, ring, most_samples: 0, allowance: 0 })
+        Ok(Self { gpu: gpu.clone(), state, ring, most_samples: 0, allowance: 0, direct_starts: 0 })
     }
 
     /// Goes to the start of the first stage. No stage has more than `samples`.
     pub fn restart(&mut self, kernel: &Kernel, samples: u64) -> Result<()> {
+        self.direct_starts += if kernel.starts_direct { samples } else { 0 };
         self.most_samples = MOST_SAMPLES;
         if let Some(bytes) = kernel.paused_bytes() {
             // Twice as many, so that a dispatch never writes where it has still to read.
@@ -50,7 +53,7 @@ impl Sweeper {
     }
 
     /// One round of the kernel, which is empty unless stage `index` is the device's present one.
-    pub fn iterate(&mut self, index: u32, stage: &Stage, kernel: &Kernel, costs: &Buffer) -> Result<()> {
+    pub fn iterate(&mut self, index: u32, stage: &Stage, kernel: &Kernel, costs: &Buffer, round: u64) -> Result<()> {
         let (lanes, resumes_apart, most_samples) = (kernel.lanes, kernel.resumes_apart().into(), self.most_samples);
         self.plan(Plan {
             lanes,
@@ -60,8 +63,10 @@ impl Sweeper {
             most_samples,
             ..plan(PLAN_ISSUE, index, stage)
         })?;
+        // A slice's first round starts most of its samples.
+        let direct_only = kernel.starts_direct && round == 0 && self.direct_starts >= SAMPLES_WORTH_A_PIPELINE;
         let ring = (&self.ring, 2 * most_samples - 1);
-        kernel.dispatch(&self.gpu, stage, &self.state, ring, costs)
+        kernel.dispatch(&self.gpu, stage, &self.state, ring, costs, direct_only)
     }
 
     /// Sets up the painting of the pixels that have ended, and `closing` groups if those are the stage's last.

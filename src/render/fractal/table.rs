@@ -2,11 +2,12 @@
 
 use glam::{DVec2, UVec2, UVec4};
 
+use super::head_start::head_start;
 use super::job::Job;
 use super::need::{Layout, Need, Summary};
 use crate::error::Result;
-use crate::fractal::{BEND_EXPONENT, Ending, Jump, Table, Wide, power_of_two};
-use crate::gpu::shaders::{Depth, Orbits, Reference};
+use crate::fractal::{BEND_EXPONENT, Ending, Table, Wide, power_of_two};
+use crate::gpu::shaders::{Depth, HeadStart, Orbits, Reference};
 use crate::gpu::{Format, Gpu, Image, Shape};
 use crate::scene::FractalScene;
 
@@ -26,7 +27,7 @@ pub struct ReferenceTable {
 
 /// Those of one kernel or the other.
 pub enum Parameters {
-    Quadratic(Reference),
+    Quadratic(Reference, HeadStart),
     Hybrid(Orbits),
 }
 
@@ -80,10 +81,13 @@ impl ReferenceTable {
         }
     }
 
-    pub fn parameters(&self, job: &Job) -> Parameters {
+    pub fn parameters(&self, job: &Job, limit: u32) -> Parameters {
         let FractalScene { view, bailout, .. } = &job.subject;
         match &self.layout {
-            Layout::Quadratic(layout) => Parameters::Quadratic(self.quadratic_parameters(job, layout)),
+            Layout::Quadratic(layout) => Parameters::Quadratic(
+                self.quadratic_parameters(job, layout),
+                head_start(job, layout, &self.need, limit),
+            ),
             Layout::Hybrid(layout) => Parameters::Hybrid(Orbits {
                 zero_orbit: layout.zero_orbit.into(),
                 first_end: layout.first_end,
@@ -95,17 +99,8 @@ impl ReferenceTable {
     }
 
     fn quadratic_parameters(&self, job: &Job, layout: &Table) -> Reference {
-        let (scene, pixel) = (&job.subject, job.pixel());
         let last_orbit = layout.spans.len() - 1;
-        // Higher stages would be refused by all but the few samples at the reference itself.
-        let is_valid = |jump: &Option<Jump>| {
-            jump.is_some_and(|jump| {
-                pixel.exponent <= if scene.julia.is_some() { jump.difference_reach() } else { jump.offset_reach() }
-            })
-        };
-        let opening = layout.openings.iter().rfind(|opening| is_valid(&opening.1)).unwrap_or(&layout.openings[0]);
         Reference {
-            first_jump: opening.0,
             top_jump: layout.top_jump,
             zero_point: layout.spans[last_orbit][0],
             first_orbit_end: layout.spans[0][1],

@@ -43,6 +43,44 @@ fn julia_sets_are_right_at_any_depth() {
 }
 
 #[test]
+fn a_head_start_is_right_for_every_view_and_limit_that_its_reference_serves() {
+    let mut devices = Devices::all();
+    for (centre, zoom) in [
+        ("0,1", "1e30"),
+        ("3e-30,1", "1e30"),
+        ("-2e-29,1", "1e30"),
+        ("0,1", "3e28"),
+        ("0,1", "1e27"),
+        ("0,1", "1e35"),
+        ("1e-41,1", "1e41"),
+    ] {
+        devices.agree_with_the_oracle(&mandelbrot(centre, zoom, 5000), 40);
+    }
+    for (renderer, precision) in &mut devices.0 {
+        let fractal = |limit| FractalScene { precision: *precision, ..mandelbrot("0,1", "1e30", limit) };
+        let whole = counts(renderer, &fractal(5000), SIZE);
+        for limit in [1, 40, 64, 80, 90] {
+            let cut = whole.iter().map(|&count| if count <= limit { count } else { 0 });
+            assert!(counts(renderer, &fractal(limit), SIZE).into_iter().eq(cut), "limit {limit}");
+        }
+    }
+}
+
+#[test]
+fn the_variant_with_only_direct_steps_changes_no_count() {
+    let (mut renderer, fractal, size) = (renderer(""), mandelbrot("0,1", "1e34", 5000), uvec2(800, 800));
+    let first = counts(&mut renderer, &fractal, size);
+    for _ in 0..4 {
+        draw(&mut renderer, &scene(&mandelbrot("0,1", "1.1e34", 5000), size, 1), Purpose::Numbers);
+    }
+    assert!(counts(&mut renderer, &fractal, size) == first);
+    // A sample would take some 90 steps in all.
+    let scene = scene(&fractal, size, 1);
+    let work = renderer.count_work(Frame { scene: &scene, region: Region::whole(&scene), purpose: Purpose::Numbers });
+    assert!(work.unwrap().executed < 20 * 800 * 800);
+}
+
+#[test]
 fn counts_go_past_the_software_drivers_loop_limit() {
     // Just right of the cusp, an orbit takes pi / sqrt(distance) steps to squeeze through.
     let mut devices = Devices::all();
