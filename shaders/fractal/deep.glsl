@@ -20,7 +20,7 @@ layout(binding = 7, rgba32ui) uniform readonly uimage2D table;
 // What a running sample does next. They continue the FATE_* values.
 const uint PERIODS = 8, JUMPS = 9, PLAIN_STEPS = 10, DIRECT_STEPS = 11, BLURRED = 12;
 // Steps between tests.
-const uint PLAIN_BLOCK = 4, DIRECT_BLOCK = 8;
+const uint PLAIN_BLOCK = 4;
 
 // Whether a sample may go on without the reference, once `real` tells its neighbours' orbits apart.
 #ifdef F64

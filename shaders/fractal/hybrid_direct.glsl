@@ -1,6 +1,6 @@
 // Steps of z itself, which read nothing. Their loss is summed as in perturb_direct.glsl.
 
-const uint TAIL_BLOCK = SLOTS > 3 ? DIRECT_BLOCK / 2 : DIRECT_BLOCK;
+const uint TAIL_BLOCK = SLOTS > 3 ? 4 : 8;
 
 void take_direct_steps() {
     complex c = own_constant();

@@ -2,6 +2,9 @@
 // `real` to resolve, and a pass near zero draws those together again. So the loss is summed, and a sample that has
 // lost too much starts again without this shortcut.
 
+// Steps between tests. With a derivative, longer blocks run no faster.
+const uint DIRECT_BLOCK = DISTANCE ? 8 : 16;
+
 void take_direct_steps() {
     complex z = self.value, c = own_constant();
     bool takes_part = self.phase == DIRECT_STEPS, within = true;
