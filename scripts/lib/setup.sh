@@ -135,7 +135,7 @@ build_program() {
     install_packages "${run_packages[@]}"
     prepare_shaderc
     program=$(build_folder)/release/deepglass
-    [[ -e $program ]] || say "building. The first time, that takes about 7 minutes on two cores"
+    [[ -e $program ]] || say "building. The first time, that takes about 6 minutes on two cores"
     (cd "$root" && cargo build --release --locked)
 }
 
@@ -147,7 +147,7 @@ build_windows_program() {
     prepare_shaderc
     [[ -d $(cd "$root" && rustc --print target-libdir --target $target) ]] || (cd "$root" && rustup target add $target)
     windows_program=$(build_folder)/$target/release/deepglass.exe
-    [[ -e $windows_program ]] || say "building for Windows. The first time, that takes about 6 minutes on two cores"
+    [[ -e $windows_program ]] || say "building for Windows. The first time, that takes about 5 minutes on two cores"
     (cd "$root" && cargo build --release --locked --target $target)
 }
 
