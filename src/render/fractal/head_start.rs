@@ -15,7 +15,8 @@ const NEGLIGIBLE_EXPONENT: i32 = -36;
 pub fn head_start(job: &Job, table: &Table, need: &Need, limit: u32) -> HeadStart {
     let (jump, series) = longest_series(job, table, need, limit).unwrap_or_else(|| no_series(job, table));
     let factor = |exponent: i32| if exponent < NEGLIGIBLE_EXPONENT { 0.0 } else { power_of_two(exponent) };
-    let leading = series.terms[0].exponent;
+    // The first term is the largest, unless it happens to cancel.
+    let leading = series.terms.iter().fold(i32::MIN, |largest, term| largest.max(term.exponent));
     HeadStart {
         terms: series.terms.map(|term| need.real.pack(term.mantissa * factor(term.exponent - leading))),
         point: need.real.pack(series.point.to_f64()),
