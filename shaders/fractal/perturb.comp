@@ -32,6 +32,9 @@ layout(binding = 5) buffer PausedSamples { Paused ring[]; };
 
 Sample self;
 
+// A sample's `scale` once it has left its jumps.
+int scale_after_jumps(Wide derivative, Size contraction) { return 2 * derivative.exponent - contraction.exponent; }
+
 #include "perturb_series.glsl"
 #include "perturb_periods.glsl"
 #include "perturb_jumps.glsl"

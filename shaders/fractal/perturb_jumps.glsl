@@ -53,7 +53,7 @@ uint take_jumps(uint most) {
         self.phase = PLAIN_STEPS;
         self.place = jump >= TO_POINT ? jump - TO_POINT : read_table(jump + 1).w;
         self.value = to_native(difference);
-        self.scale = 2 * derivative.exponent - contraction.exponent;
+        self.scale = scale_after_jumps(derivative, contraction);
     }
     return taken;
 }

@@ -27,7 +27,7 @@ Sample new_sample(complex scaled_offset) {
     uint jump = head_start.jump;
     bool jumps = jump < TO_POINT;
     complex value = jumps ? difference.mantissa : to_native(difference);
-    int scale = jumps ? difference.exponent : 2 * derivative.exponent - contraction.exponent;
+    int scale = jumps ? difference.exponent : scale_after_jumps(derivative, contraction);
     return Sample(jumps ? JUMPS : PLAIN_STEPS, head_start.count, jump & ~TO_POINT, value, scale, derivative, contraction, -1.0);
 }
 
@@ -36,6 +36,6 @@ Sample hastened(Sample first) {
     first.blur = 0.0;
     complex z = unpack_complex(head_start.point) + to_native(Exact(first.value, first.phase == JUMPS ? first.scale : 0));
     bool is_ready = DIRECT_TAIL && first.count > 0 && 2 * first.derivative.exponent >= HANDOVER_EXPONENT && NORM(z) <= radius_squared;
-    int scale = 2 * first.derivative.exponent - first.contraction.exponent;
+    int scale = scale_after_jumps(first.derivative, first.contraction);
     return is_ready ? Sample(DIRECT_STEPS, first.count, 0, z, scale, first.derivative, first.contraction, 0.0) : first;
 }

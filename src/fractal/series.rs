@@ -9,7 +9,7 @@ use super::jump::{Jump, TOLERANCE_EXPONENT};
 use super::orbit::{Demand, GUARD_BITS};
 use super::wide::{Wide, WideComplex};
 
-pub const SERIES_TERMS: usize = 4;
+const SERIES_TERMS: usize = 4;
 /// The first disc is wider than the view by this many doublings, for pans and for zooming out.
 const SPARE_DOUBLINGS: i32 = 4;
 /// With no more, every sample's contraction is within a factor of 3 of the reference's, and none needs to rebase.

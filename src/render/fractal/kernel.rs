@@ -41,8 +41,8 @@ pub struct Kernel {
     pub group_size: u32,
     /// That see nearly all samples to their ends.
     pub usual_rounds: u32,
-    /// That see every sample to its end, if those are few.
-    pub most_rounds: Option<u32>,
+    /// No sample needs more.
+    pub most_rounds: u32,
     /// What a resumed sample may cost, in fresh ones.
     pub resumed_cost: u32,
     /// Fresh samples a second, if each costs the most that it can in one dispatch.
@@ -86,7 +86,7 @@ impl Kernel {
             lanes: 1,
             group_size: tuning.choices.group_size,
             usual_rounds: 1,
-            most_rounds: None,
+            most_rounds: u32::MAX,
             resumed_cost: 1,
             slowest_rate: tuning.step_rate / (u64::from(worst_steps) * step_cost) as f64,
         }
@@ -125,7 +125,7 @@ impl Kernel {
         Self {
             resumable: limit > first_steps,
             usual_rounds,
-            most_rounds: (limit <= STEPS_PER_SLICE).then_some(usual_rounds),
+            most_rounds: if limit <= STEPS_PER_SLICE { usual_rounds } else { u32::MAX },
             resumed_cost: (later_cost / first_cost).max(1),
             lanes: block.map_or(1, |_| tuning.choices.samples_in_flight),
             ..Self::new(job, Kind::Direct { plane, has_cardioid, block, first_steps }, real, limit, first_cost, tuning)

@@ -120,7 +120,7 @@ impl Run {
             // A round starts only so many samples, and the last of those need the usual rounds too.
             let starting = unstarted.min(allowance.into()).saturating_sub(1) / u64::from(tools.sweeper.most_samples);
             let for_stragglers = if paused > 0 { u64::from(allowance / self.kernel.resumed_cost) / at_once } else { 0 };
-            let for_stragglers = for_stragglers.min(self.kernel.most_rounds.map_or(MOST_ROUNDS, u64::from));
+            let for_stragglers = for_stragglers.min(self.kernel.most_rounds.into());
             let rounds = (starting + u64::from(self.kernel.usual_rounds)).max(for_stragglers).min(MOST_ROUNDS);
             (0..rounds).try_for_each(|round| tools.sweeper.iterate(index, stage, &self.kernel, costs, round))?;
             self.paint(job, tools, index as usize)?;
